@@ -1,0 +1,4 @@
+import fc from "fast-check";
+
+// Property tests repeat exactly from run to run. Set SEED to explore other cases.
+fc.configureGlobal({ seed: Number(process.env.SEED ?? 2025) });
