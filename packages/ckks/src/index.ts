@@ -1,0 +1,12 @@
+export { composeCoefficients, liftLimb, type SplitCoefficients, splitCoefficients } from "./coefficients.ts";
+export { Encoder } from "./encoder.ts";
+export { CkksError } from "./errors.ts";
+export { type Allocator, blockBytes, Heap } from "./heap.ts";
+export type { Address, Kernels } from "./kernels/kernels.ts";
+export { createMemory, loadKernels } from "./kernels/wasm.ts";
+export { inverseMod, multiplyMod, productMod, reduce } from "./modular.ts";
+export { packedBytes, packLimb, unpackLimb } from "./packing.ts";
+export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
+export { nttPrimes } from "./primes.ts";
+export { buildTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
+export { SEED_BYTES, UniformStream } from "./uniform.ts";

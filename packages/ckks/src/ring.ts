@@ -1,0 +1,115 @@
+import type { Allocator } from "./heap.ts";
+import type { Address, Kernels } from "./kernels/kernels.ts";
+import { inverseMod, multiplyMod, powerMod } from "./modular.ts";
+import type { Chain } from "./parameters.ts";
+import { primitiveRoot } from "./primes.ts";
+
+/** A polynomial in RNS form: limb i holds its residues modulo prime i. Transformed, unless stated otherwise. */
+export type Polynomial = readonly Address[];
+
+/** Σ a·b / 2³² over `pairs`, plus Σ x·scalar over `scaled`, plus `constant`. Scalars lie in [0, q). */
+export interface Sum {
+  pairs?: readonly (readonly [Address, Address])[];
+  scaled?: readonly (readonly [Address, number])[];
+  constant?: number;
+}
+
+/** The two twiddle tables of each prime. Threads on one memory share them. */
+export type Twiddles = readonly (readonly [Address, Address])[];
+
+/** Rotating the slots by one is X → X³, as in Microsoft SEAL. */
+export const SLOT_GENERATOR = 3;
+
+export function buildTwiddles(kernels: Kernels, allocator: Allocator, { ringDimension, primes }: Chain): Twiddles {
+  return primes.map((prime) => {
+    const [powers, quotients] = allocator.allocate(2);
+    kernels.buildTwiddles(powers, quotients, ringDimension, prime, primitiveRoot(ringDimension, prime));
+    return [powers, quotients];
+  });
+}
+
+/** Z[X]/(Xⁿ + 1), one limb at a time. `limb` is a position in the chain. Each thread needs its own Ring. */
+export class Ring implements Chain {
+  readonly ringDimension: number;
+  readonly primes: readonly number[];
+  /** 2³² modulo each prime. A pair of vectors multiplies exactly when one of them carries this factor. */
+  readonly radix: readonly number[];
+  readonly #kernels: Kernels;
+  readonly #memory: WebAssembly.Memory;
+  readonly #twiddles: Twiddles;
+  readonly #dimensionInverse: readonly number[];
+  readonly #terms: Address;
+
+  /** `terms` is a block for this ring's own use. */
+  constructor(chain: Chain, kernels: Kernels, memory: WebAssembly.Memory, twiddles: Twiddles, terms: Address) {
+    this.ringDimension = chain.ringDimension;
+    this.primes = chain.primes;
+    this.radix = chain.primes.map((prime) => 2 ** 32 % prime);
+    this.#dimensionInverse = chain.primes.map((prime) => inverseMod(chain.ringDimension, prime));
+    this.#kernels = kernels;
+    this.#memory = memory;
+    this.#twiddles = twiddles;
+    this.#terms = terms;
+  }
+
+  /** A view of a block, good until the memory next grows. */
+  words(block: Address): Uint32Array {
+    return new Uint32Array(this.#memory.buffer, block, this.ringDimension);
+  }
+
+  ntt(out: Address, source: Address, limb: number): void {
+    this.#kernels.ntt(out, source, this.ringDimension, this.primes[limb], ...this.#twiddles[limb]);
+  }
+
+  /** The coefficients of `source`, times `factor`. */
+  inverseNtt(out: Address, source: Address, limb: number, factor = 1): void {
+    const q = this.primes[limb];
+    const scalar = multiplyMod(factor, this.#dimensionInverse[limb], q);
+    this.#kernels.inverseNtt(out, source, this.ringDimension, q, ...this.#twiddles[limb], scalar);
+  }
+
+  add(out: Address, a: Address, b: Address, limb: number): void {
+    this.#kernels.add(out, a, b, this.ringDimension, this.primes[limb]);
+  }
+
+  copy(out: Address, source: Address): void {
+    this.words(out).set(this.words(source));
+  }
+
+  sum(out: Address, limb: number, { pairs = [], scaled = [], constant = 0 }: Sum): void {
+    const q = this.primes[limb];
+    const radix = this.radix[limb];
+    const terms = this.words(this.#terms);
+    let at = 0;
+    for (const [a, b] of pairs) {
+      terms[at++] = a;
+      terms[at++] = b;
+    }
+    for (const [x, scalar] of scaled) {
+      terms[at++] = x;
+      terms[at++] = multiplyMod(scalar, radix, q);
+    }
+    const start = multiplyMod(constant, radix, q);
+    this.#kernels.sumProducts(out, this.ringDimension, q, this.#terms, pairs.length, at / 2, start);
+  }
+
+  /** round(Σ xᵢ / qᵢ) at places [from, to), where xᵢ is a block of residues modulo the prime of `limbs[i]`. */
+  roundFractions(out: Address, blocks: readonly Address[], limbs: readonly number[], from: number, to: number): void {
+    const terms = this.words(this.#terms);
+    const floats = new Float32Array(terms.buffer, terms.byteOffset, terms.length);
+    blocks.forEach((block, i) => {
+      terms[2 * i] = block;
+      floats[2 * i + 1] = 1 / this.primes[limbs[i]];
+    });
+    this.#kernels.roundFractions(out, from, to, this.#terms, blocks.length);
+  }
+
+  /** The table with which `permute` moves every slot left by `steps`, in [0, n/2). */
+  buildRotation(out: Address, steps: number): void {
+    this.#kernels.buildPermutation(out, this.ringDimension, powerMod(SLOT_GENERATOR, steps, 2 * this.ringDimension));
+  }
+
+  permute(out: Address, source: Address, table: Address): void {
+    this.#kernels.permute(out, source, this.ringDimension, table);
+  }
+}
