@@ -1,0 +1,42 @@
+export const ERROR_CODES = [
+  /** The values, queries or options make no sense. */
+  "INVALID_INPUT",
+  /** A value is outside the declared format. */
+  "VALUE_OUT_OF_RANGE",
+  /** The input, the message or the job is beyond a limit. */
+  "TOO_LARGE",
+  /** Bytes that are damaged, or not what was expected at this point. */
+  "INVALID_MESSAGE",
+  /** Bytes from a newer release. */
+  "UNSUPPORTED_VERSION",
+  /** The server's plan failed the client's checks. */
+  "UNSAFE_PLAN",
+  /** The server lacks an evaluation key that the job needs. */
+  "MISSING_KEYS",
+  "NOT_FOUND",
+  "UNAUTHORIZED",
+  /** The server is out of room for now. */
+  "BUSY",
+  "CANCELLED",
+  "UNREACHABLE",
+  /** The result does not decrypt to a possible answer. */
+  "DECRYPTION_FAILED",
+  "INTERNAL",
+] as const;
+
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** Every failure that blindrank reports. Branch on `code`; show `message`, which names the cause and the cure. */
+export class BlindrankError extends Error {
+  override readonly name = "BlindrankError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function throwIfCancelled(signal: { readonly aborted: boolean; readonly reason?: unknown } | undefined): void {
+  if (signal?.aborted) throw new BlindrankError("CANCELLED", "The job was cancelled.", { cause: signal.reason });
+}

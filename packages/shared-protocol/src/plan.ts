@@ -1,0 +1,88 @@
+import { packedBytes } from "@blindrank/ckks";
+import { z } from "zod";
+
+/** The longest secure chain has 117 primes. */
+const MAX_LIMBS = 128;
+/** Bounds what a plan can ask a client to encrypt, and the hashes in one job. */
+export const MAX_INPUTS = 2048;
+const MAX_KEYS = 128;
+
+export const limbCount = z.int().min(1).max(MAX_LIMBS);
+const powerOfTwo = z
+  .int()
+  .min(1)
+  .max(2 ** 17)
+  .refine((size) => (size & (size - 1)) === 0, "expected a power of two");
+
+/** A hybrid key-switching key. Its special primes are those that follow its `limbs` in the chain. */
+export const keySpecSchema = z.object({
+  /** Slots to the left, in [1, n/2); or 0 for the relinearisation key. */
+  rotation: z.int().min(0),
+  /** It serves ciphertexts of up to this many limbs. */
+  limbs: limbCount,
+  digitLimbs: limbCount,
+  specialLimbs: limbCount,
+});
+
+export const keySpecsSchema = z.array(keySpecSchema).max(MAX_KEYS);
+
+/** Where the client puts what: see docs/formats.md. */
+const layoutSchema = z.object({
+  version: z.literal(1),
+  /** Slot = position·lanes + lane. */
+  lanes: powerOfTwo,
+  /** Lane = digit lane·instances + instance. */
+  instances: powerOfTwo,
+  digitLanes: powerOfTwo,
+  /** Positions repeat after this many. */
+  period: powerOfTwo,
+  /** Ciphertexts for each group of instances. Digit = digit lane·parts + part. */
+  parts: z.int().min(1).max(MAX_INPUTS),
+  groups: z.int().min(1).max(MAX_INPUTS),
+  base: z.int().min(2),
+});
+
+const amount = z.number().min(0);
+
+export const planSchema = z.object({
+  ringDimension: z.int(),
+  /** Every prime in use, special ones too. */
+  primes: z.array(z.number()).max(MAX_LIMBS),
+  logQP: amount,
+  /** Primes that the circuit consumes. */
+  depth: z.int().min(0),
+  keys: keySpecsSchema,
+  input: z.object({ limbs: limbCount, scale: z.number().positive(), layout: layoutSchema }),
+  /** For samples: the range of each feature, and how far apart two scores must be for a sure order. */
+  model: z
+    .object({
+      features: z.array(z.object({ min: z.number(), max: z.number() })),
+      outputs: z.int().min(1),
+      resolution: amount,
+    })
+    .optional(),
+  /** A bound on how far a decrypted slot lies from its whole number. Rounding is right below 0.5. */
+  errorBound: amount,
+  bytes: z.object({ keys: amount, input: amount, result: amount, memory: amount }),
+  /** The evaluation time that the server expects. */
+  seconds: amount,
+  kernels: z.string(),
+  threads: z.int().min(1),
+});
+
+export type KeySpec = z.output<typeof keySpecSchema>;
+export type Layout = z.output<typeof layoutSchema>;
+export type Plan = z.output<typeof planSchema>;
+
+export function keyDigits({ limbs, digitLimbs }: KeySpec): number {
+  return Math.ceil(limbs / digitLimbs);
+}
+
+/** The size of the half of a key that does not come from its seed. */
+export function keyBytes(ringDimension: number, spec: KeySpec): number {
+  return packedBytes(ringDimension, keyDigits(spec) * (spec.limbs + spec.specialLimbs));
+}
+
+export function keyName(ringDimension: number, { rotation, limbs, digitLimbs, specialLimbs }: KeySpec): string {
+  return `ring ${ringDimension}, rotation ${rotation}, ${limbs}+${specialLimbs} limbs in digits of ${digitLimbs}`;
+}

@@ -1,0 +1,37 @@
+import { greatestCommonDivisor, toDecimal } from "./decimal.ts";
+import { type CheckedQuery, MAX_GRID_LEVELS } from "./request.ts";
+
+/** Whole weights multiply the noise. This covers the median, quartiles, deciles and every multiple of 5%. */
+const MAX_BLEND_DENOMINATOR = 20n;
+
+/** A quantile lies numerator/denominator of the way from the `lower`-th smallest value to the next. */
+export interface QuantilePosition {
+  readonly lower: number;
+  readonly numerator: bigint;
+  readonly denominator: bigint;
+  /**
+   * What the result holds: the `single` value; the `blend` of both neighbours, times the denominator; or the
+   * `pair` of neighbours, where the weights are too fine or the levels lie on no even grid.
+   */
+  readonly form: "single" | "blend" | "pair";
+}
+
+function positionOf(q: number, length: number, levels: number): QuantilePosition {
+  const { mantissa, exponent } = toDecimal(q);
+  const unit = 10n ** BigInt(-exponent);
+  const position = mantissa * BigInt(length - 1);
+  const divisor = greatestCommonDivisor(position % unit, unit);
+  const denominator = unit / divisor;
+  const blends = denominator <= MAX_BLEND_DENOMINATOR && levels <= MAX_GRID_LEVELS;
+  return {
+    lower: Number(position / unit) + 1,
+    numerator: (position % unit) / divisor,
+    denominator,
+    form: denominator === 1n ? "single" : blends ? "blend" : "pair",
+  };
+}
+
+/** Linear interpolation, as NumPy's default, for a `quantile` or a `median`. */
+export function quantilePositions(query: CheckedQuery, length: number, levels: number): QuantilePosition[] {
+  return ("q" in query ? [query.q].flat() : [0.5]).map((q) => positionOf(q, length, levels));
+}
