@@ -1,0 +1,77 @@
+import { TableError } from "./error.ts";
+import { refuseKnownSignature, refuseOtherContent } from "./formats.ts";
+
+/** The whole table is held in memory, in a browser tab too, at many times the file's size. */
+export const MAX_FILE_BYTES: number = 32 * 2 ** 20;
+
+/** Windows-1252 from 0x80 to 0x9F, where it departs from Latin-1. Node 20's own decoder gets these wrong. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** How many bytes are examined for the zeros of UTF-16. */
+const UTF16_SAMPLE_BYTES = 4096;
+
+/** A file's text, with no byte-order mark and with "\n" for every kind of line end. */
+export function decode(bytes: Uint8Array): string {
+  if (bytes.length > MAX_FILE_BYTES) {
+    throw new TableError(
+      `The file is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB. Save the column in a file of its own.`,
+    );
+  }
+  refuseKnownSignature(bytes);
+  const utf16 = detectUtf16(bytes);
+  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : decodeEightBit(bytes);
+  refuseOtherContent(text);
+  if (utf16 && bytes.length % 2 === 1) {
+    throw new TableError("The file is UTF-16 but ends in the middle of a character. Save it again, as UTF-8.");
+  }
+  // DOS programs end a file with Ctrl-Z.
+  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n");
+}
+
+/** Without a byte-order mark, UTF-16 shows in its digits and delimiters: each has a zero byte, on the same side. */
+function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const sample = bytes.subarray(0, UTF16_SAMPLE_BYTES);
+  const even = sample.filter((byte, index) => byte === 0 && index % 2 === 0).length;
+  const odd = sample.filter((byte, index) => byte === 0 && index % 2 === 1).length;
+  if (Math.abs(odd - even) <= sample.length / 16) return undefined;
+  return odd > even ? "utf-16le" : "utf-16be";
+}
+
+function decodeEightBit(bytes: Uint8Array): string {
+  const text = new TextDecoder().decode(bytes);
+  if (!text.includes("\ufffd")) return text;
+  let malformed = 0;
+  let wellFormed = 0;
+  for (const character of text) {
+    if (character === "\ufffd") malformed++;
+    else if (character > "\x7f") wellFormed++;
+  }
+  const hasMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  return hasMark || wellFormed >= malformed ? decodeMixed(bytes) : decodeWindows1252(bytes);
+}
+
+/** UTF-8 that was edited in an older program: each run of high bytes is decoded by itself. */
+function decodeMixed(bytes: Uint8Array): string {
+  const utf8 = new TextDecoder();
+  return decodeLatin1(bytes).replace(/[\x80-\xff]+/g, (run: string, start: number) => {
+    const text = utf8.decode(bytes.subarray(start, start + run.length));
+    return text.includes("\ufffd") ? latin1ToWindows1252(run) : text;
+  });
+}
+
+function decodeWindows1252(bytes: Uint8Array): string {
+  return latin1ToWindows1252(decodeLatin1(bytes));
+}
+
+function latin1ToWindows1252(text: string): string {
+  return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+}
+
+/** One character for each byte. TextDecoder's "latin1" is no use here: it is another name for Windows-1252. */
+function decodeLatin1(bytes: Uint8Array): string {
+  const wide = new Uint8Array(2 * bytes.length);
+  for (let index = 0; index < bytes.length; index++) wide[2 * index] = bytes[index];
+  return new TextDecoder("utf-16le").decode(wide);
+}

@@ -1,0 +1,42 @@
+import { isEmpty } from "./cells.ts";
+import { excerpt, TableError } from "./error.ts";
+import { isNumeral } from "./numeral.ts";
+import type { Passage, Row } from "./rows.ts";
+import type { Table } from "./table.ts";
+
+/** One column's text, row by row, with null for an empty cell. At least one cell is filled. */
+export function extractCells(table: Table, index: number): (Passage | null)[] {
+  const width = table.names.length;
+  const cells = table.rows.map((row) => {
+    if (mayBeShifted(row, index, width)) throw raggedRow(row, width);
+    const text = row.fields[index] ?? "";
+    return isEmpty(text) ? null : { line: row.line, text };
+  });
+  if (cells.every((cell) => cell === null)) {
+    const name = table.names[index] ? excerpt(table.names[index]) : index + 1;
+    throw new TableError(`Every cell of column ${name} is empty. Fill it in, or choose another with --column NAME.`);
+  }
+  return cells;
+}
+
+/**
+ * A row with too few or too many cells does not say where they went missing or were added. Only a number in the
+ * first column is sure to be in place, and only if the next cell cannot be the rest of it, as in 1,500.
+ */
+function mayBeShifted({ fields }: Row, index: number, width: number): boolean {
+  if (fields.length === width || fields.every((text) => text === "")) return false;
+  if (index > 0 || !isNumeral(fields[0])) return true;
+  return fields.length > width && /^\d/.test(fields[1]);
+}
+
+function raggedRow(row: Row, width: number): TableError {
+  const count = row.fields.length;
+  const cure =
+    count > width
+      ? "Put quotes around a cell that contains the delimiter, or remove the extra cells."
+      : "Add a delimiter for each missing cell, or remove the line.";
+  return new TableError(
+    `Line ${row.line} has ${count} ${count === 1 ? "cell" : "cells"} where the table has ${width}: ` +
+      `${excerpt(row.text)}. ${cure}`,
+  );
+}

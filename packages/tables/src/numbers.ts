@@ -1,0 +1,68 @@
+import { isFailedNumber } from "./cells.ts";
+import type { Column, DecimalMark, ReadOptions } from "./column.ts";
+import { detectDecimalMark, type NumberCell } from "./decimal.ts";
+import { excerpt, TableError } from "./error.ts";
+import { extractCells } from "./extract.ts";
+import { parseNumeral } from "./numeral.ts";
+import type { Passage } from "./rows.ts";
+import { findColumn, onlyNumericColumn } from "./select.ts";
+import { readTable } from "./table.ts";
+import { refuseTotalRow } from "./totals.ts";
+
+/** One column of finite numbers from delimited text. Throws a TableError where the file is faulty or ambiguous. */
+export function readNumbers(bytes: Uint8Array, options: ReadOptions = {}): Column<number> {
+  const table = readTable(bytes, options);
+  const index = options.column === undefined ? onlyNumericColumn(table) : findColumn(table, options.column);
+  const cells = extractCells(table, index).map((cell, position) => cell && toNumberCell(cell, position));
+  const filled = cells.filter((cell) => cell !== null);
+  refuseMixedUnits(filled);
+  const mark = options.decimal ?? detectDecimalMark(filled, table);
+  const values = cells.map((cell) => cell && toNumber(cell, mark));
+  refuseTotalRow(table.rows, values);
+  return { name: table.names[index] || undefined, cells: values };
+}
+
+function toNumberCell(cell: Passage, position: number): NumberCell {
+  const numeral = parseNumeral(cell.text);
+  if (numeral) return { line: cell.line, text: cell.text, ...numeral };
+  if (isFailedNumber(cell.text)) throw fault(cell, "is not a finite number. Correct the cell, or leave it empty.");
+  const otherCure = position === 0 ? "if this is the column's name, pass it to --column" : "or pass another --column";
+  throw fault(cell, `is not a number. Correct the cell or leave it empty; ${otherCure}.`);
+}
+
+/** A bare number fits beside any currency, but not beside percentages: 0.5 could be 0.5% or 50%. */
+function refuseMixedUnits(cells: NumberCell[]): void {
+  const first = cells.find((cell) => cell.unit !== "");
+  if (!first) return;
+  const mayBeBare = (cell: NumberCell): boolean => first.unit !== "%" || Number(cell.point ?? cell.comma) === 0;
+  const other = cells.find((cell) => cell.unit !== first.unit && !(cell.unit === "" && mayBeBare(cell)));
+  if (other) {
+    throw fault(other, `is not in the unit of line ${first.line}, ${excerpt(first.text)}. Use one unit throughout.`);
+  }
+}
+
+function toNumber(cell: NumberCell, mark: DecimalMark): number {
+  const literal = cell[mark];
+  if (literal === undefined) {
+    const other = mark === "point" ? "comma" : "point";
+    throw fault(cell, `is not a number with a decimal ${mark}. Correct the cell, or pass --decimal ${other}.`);
+  }
+  const value = Number(literal);
+  if (!Number.isFinite(value)) throw fault(cell, "is too large for a double. Scale the column down.");
+  if (value === 0 && /^[^e]*[1-9]/.test(literal)) throw fault(cell, "is too small for a double. Scale the column up.");
+  if (losesWholeDigits(literal, value)) {
+    throw fault(cell, "is beyond 2^53, and a double cannot hold it exactly. Subtract an offset, or use a larger unit.");
+  }
+  // Negative zero is equal to zero, and must not be ordered apart from it.
+  return value === 0 ? 0 : value;
+}
+
+/** A number with an exponent, such as 6.02e23, does not claim to be exact. */
+function losesWholeDigits(literal: string, value: number): boolean {
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || literal.includes("e")) return false;
+  return BigInt(literal.split(".")[0]) !== BigInt(value);
+}
+
+function fault(cell: Passage, complaint: string): TableError {
+  return new TableError(`Line ${cell.line}, ${excerpt(cell.text)}, ${complaint}`);
+}

@@ -1,0 +1,76 @@
+import Papa from "papaparse";
+import { excerpt, TableError } from "./error.ts";
+
+/** A piece of the file, and the 1-based line on which it begins. */
+export interface Passage {
+  line: number;
+  text: string;
+}
+
+export interface Row extends Passage {
+  /** Unquoted and trimmed. */
+  fields: string[];
+  hasBrokenQuote: boolean;
+}
+
+/** The delimiter of a file with one value on each line. It occurs in no decoded text, so it splits nothing. */
+export const NO_DELIMITER = "\udfff\udfff";
+
+/** A spreadsheet's limit. It bounds memory where the file's size does not: a row can be a single byte. */
+const MAX_ROWS = 2 ** 20;
+
+/** Every row of the passage, blank ones too. */
+export function splitRows(passage: Passage, delimiter: string): Row[] {
+  const rows = splitFirstRows(passage, delimiter, MAX_ROWS + 1);
+  const broken = rows.find((row) => row.hasBrokenQuote);
+  if (broken) {
+    throw new TableError(
+      `Line ${broken.line} has a quote that is not closed at the end of its cell: ${excerpt(broken.text)}. ` +
+        'Close it, and write a quote inside a cell as "".',
+    );
+  }
+  if (rows.length > MAX_ROWS) {
+    throw new TableError(`The file has more than ${MAX_ROWS.toLocaleString("en")} rows. Save fewer rows.`);
+  }
+  return rows;
+}
+
+/** Up to `limit` rows. Broken quotes are marked, not refused, so that a delimiter can be tried out. */
+export function splitFirstRows(passage: Passage, delimiter: string, limit: number): Row[] {
+  const rows: Row[] = [];
+  const { text } = passage;
+  let { line } = passage;
+  let start = 0;
+  Papa.parse<string[]>(text, {
+    delimiter,
+    newline: "\n",
+    // Fast mode splits the whole text before its first step.
+    fastMode: false,
+    step: ({ data, errors, meta }, parser) => {
+      if (start === text.length) return;
+      const source = text.slice(start, text[meta.cursor - 1] === "\n" ? meta.cursor - 1 : meta.cursor);
+      rows.push({ line, text: source, fields: data.map(cleanField), hasBrokenQuote: errors.length > 0 });
+      line += source.includes("\n") ? source.split("\n").length : 1;
+      start = meta.cursor;
+      if (rows.length === limit) parser.abort();
+    },
+  });
+  return rows;
+}
+
+/** papaparse leaves the quotes on a field when a space comes before them, as in `"a", "b"`. */
+function cleanField(field: string): string {
+  return (/^ +"([^"]*)" *$/.exec(field)?.[1] ?? field).trim();
+}
+
+/** A line with nothing on it, not even delimiters or an empty pair of quotes. */
+export function isBlank(row: Row): boolean {
+  return row.fields.length === 1 && row.text.trim() === "";
+}
+
+/** The most frequent number of fields; on a tie, the larger. */
+export function usualWidth(rows: Row[]): number {
+  const counts = new Map<number, number>();
+  for (const { fields } of rows) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  return [...counts].sort(([width, count], [other, otherCount]) => otherCount - count || other - width)[0]?.[0] ?? 1;
+}

@@ -1,0 +1,54 @@
+import { isNumericColumn } from "./cells.ts";
+import { excerpt, TableError } from "./error.ts";
+import { matchName, matchNumber } from "./names.ts";
+import type { Table } from "./table.ts";
+
+/** More would bury the rest of a message. */
+const MAX_LISTED_COLUMNS = 30;
+
+/** The index of the column that the user named or numbered. */
+export function findColumn(table: Table, wanted: string): number {
+  const matches = matchName(table.names, wanted);
+  if (matches.length > 1) {
+    throw new TableError(
+      `The name ${excerpt(wanted)} fits several columns: ${list(table, matches)}. ` +
+        "Pass --column with the number of one, or rename them.",
+    );
+  }
+  const index = matches[0] ?? matchNumber(table.names.length, wanted);
+  if (index !== undefined) return index;
+  const cure = table.hasHeader
+    ? "Pass --column with one of these names or numbers."
+    : "No header was found: pass --column with a number, or --header if the first row holds names.";
+  throw new TableError(`There is no column ${excerpt(wanted)}. The columns are ${list(table, inUse(table))}. ${cure}`);
+}
+
+/** The index of the table's only column. */
+export function onlyColumn(table: Table): number {
+  const columns = inUse(table);
+  if (columns.length <= 1) return columns[0] ?? 0;
+  throw new TableError(`The file has several columns: ${list(table, columns)}. Choose one with --column NAME.`);
+}
+
+/** The index of the table's only column, or of its only column of numbers. */
+export function onlyNumericColumn(table: Table): number {
+  const columns = inUse(table);
+  if (columns.length <= 1) return columns[0] ?? 0;
+  const numeric = columns.filter((index) => isNumericColumn(table.rows, index));
+  if (numeric.length === 1) return numeric[0];
+  const cause = numeric.length === 0 ? "No column holds mostly numbers" : "Several columns hold numbers";
+  const hint = table.rows.length === 1 && !table.hasHeader ? ", or put one value on each line" : "";
+  throw new TableError(`${cause}. The columns are ${list(table, columns)}. Choose one with --column NAME${hint}.`);
+}
+
+/** Leaves out the nameless, empty columns that spare delimiters make. */
+function inUse({ names, rows }: Table): number[] {
+  return [...names.keys()].filter((index) => names[index] !== "" || rows.some((row) => row.fields[index]));
+}
+
+function list({ names, rows }: Table, columns: number[]): string {
+  const describe = (index: number): string =>
+    `${index + 1} ${names[index] ? excerpt(names[index]) : `(beginning ${excerpt(rows[0].fields[index] ?? "")})`}`;
+  const more = columns.length > MAX_LISTED_COLUMNS ? ` and ${columns.length - MAX_LISTED_COLUMNS} more` : "";
+  return columns.slice(0, MAX_LISTED_COLUMNS).map(describe).join(", ") + more;
+}

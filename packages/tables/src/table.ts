@@ -1,0 +1,66 @@
+import type { ReadOptions } from "./column.ts";
+import { decode } from "./decode.ts";
+import { detectDelimiter } from "./delimiter.ts";
+import { TableError } from "./error.ts";
+import { isHeader, isWord } from "./header.ts";
+import { isNumeral } from "./numeral.ts";
+import { readPreamble } from "./preamble.ts";
+import { isBlank, type Passage, type Row, splitFirstRows, splitRows } from "./rows.ts";
+import { countTitleRows, tableWidth } from "./titles.ts";
+
+export interface Table {
+  delimiter: string;
+  /** One for each column; "" where a column has no name. */
+  names: string[];
+  hasHeader: boolean;
+  /** The rows of data, at least one. Their widths are not checked yet. */
+  rows: Row[];
+}
+
+/** Excel's limit. */
+const MAX_COLUMNS = 2 ** 14;
+
+export function readTable(bytes: Uint8Array, options: ReadOptions): Table {
+  const preamble = readPreamble(decode(bytes));
+  const delimiter = preamble.delimiter ?? detectDelimiter(preamble.rest, options);
+  const [first, ...below] = tableRows(splitRows(preamble.rest, delimiter), options);
+  if (!first) throw new TableError("The file is empty: it has no rows. Check that it was saved completely.");
+  if (first.fields.length > MAX_COLUMNS) {
+    throw new TableError(`Line ${first.line} has more than ${MAX_COLUMNS} cells. Put one value on each line.`);
+  }
+
+  if (!isHeader(first, below, options)) {
+    const commented = options.header === false ? undefined : headerInComment(preamble.comment, delimiter, first);
+    const names = commented ?? first.fields.map(() => "");
+    return { delimiter, names, hasHeader: commented !== undefined, rows: [first, ...below] };
+  }
+  if (below.length === 0) {
+    throw new TableError(
+      `The file has a header on line ${first.line} but no rows below it. Add rows, or pass --no-header if it is data.`,
+    );
+  }
+  return { delimiter, names: alignTrailingDelimiter(first.fields, below), hasHeader: true, rows: below };
+}
+
+/** The header and the data. A blank line is an empty cell in a single column, and nothing in a wider table. */
+function tableRows(rows: Row[], options: ReadOptions): Row[] {
+  const isPadding = (row: Row): boolean => isBlank(row) || (row.fields.length > 1 && row.fields.join("") === "");
+  const trimmed = rows.slice(0, rows.findLastIndex((row) => !isPadding(row)) + 1);
+  const width = tableWidth(trimmed);
+  const table = trimmed.slice(countTitleRows(trimmed, width, options));
+  return width === 1 ? table : table.filter((row) => !isBlank(row));
+}
+
+/** The names in a comment that stands directly above the data, with a word for each column. */
+function headerInComment(comment: Passage | undefined, delimiter: string, first: Row): string[] | undefined {
+  if (comment?.line !== first.line - 1 || !first.fields.some(isNumeral)) return undefined;
+  const [{ fields }] = splitFirstRows(comment, delimiter, 1);
+  return fields.length === first.fields.length && fields.every(isWord) ? fields : undefined;
+}
+
+/** Some programs end the header with a delimiter but not the rows, or every row but not the header. */
+function alignTrailingDelimiter(names: string[], rows: Row[]): string[] {
+  if (names.at(-1) === "" && rows.every((row) => row.fields.length === names.length - 1)) return names.slice(0, -1);
+  const isTrailed = (row: Row): boolean => row.fields.length === names.length + 1 && row.fields.at(-1) === "";
+  return rows.every(isTrailed) ? [...names, ""] : names;
+}
