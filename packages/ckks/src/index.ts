@@ -8,5 +8,6 @@ export { inverseMod, multiplyMod, productMod, reduce } from "./modular.ts";
 export { packedBytes, packLimb, unpackLimb } from "./packing.ts";
 export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
 export { nttPrimes } from "./primes.ts";
-export { buildTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
+export { createPrivateRing, type PrivateRing } from "./private-ring.ts";
+export { fillTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
 export { SEED_BYTES, UniformStream } from "./uniform.ts";

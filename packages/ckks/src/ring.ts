@@ -1,4 +1,3 @@
-import type { Allocator } from "./heap.ts";
 import type { Address, Kernels } from "./kernels/kernels.ts";
 import { inverseMod, multiplyMod, powerMod } from "./modular.ts";
 import type { Chain } from "./parameters.ts";
@@ -20,12 +19,8 @@ export type Twiddles = readonly (readonly [Address, Address])[];
 /** Rotating the slots by one is X → X³, as in Microsoft SEAL. */
 export const SLOT_GENERATOR = 3;
 
-export function buildTwiddles(kernels: Kernels, allocator: Allocator, { ringDimension, primes }: Chain): Twiddles {
-  return primes.map((prime) => {
-    const [powers, quotients] = allocator.allocate(2);
-    kernels.buildTwiddles(powers, quotients, ringDimension, prime, primitiveRoot(ringDimension, prime));
-    return [powers, quotients];
-  });
+export function fillTwiddles(kernels: Kernels, ringDimension: number, prime: number, tables: Twiddles[number]): void {
+  kernels.buildTwiddles(...tables, ringDimension, prime, primitiveRoot(ringDimension, prime));
 }
 
 /** Z[X]/(Xⁿ + 1), one limb at a time. `limb` is a position in the chain. Each thread needs its own Ring. */

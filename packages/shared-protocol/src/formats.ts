@@ -91,5 +91,5 @@ export type PackedField = z.output<typeof fieldSchema>;
 export const inputFormat = defineFormat("ciphertext", 1, inputSchema);
 export const evaluationKeyFormat = defineFormat("evaluation key", 1, evaluationKeySchema);
 /** A seeded encryption of zero. */
-export const publicKeyFormat = defineFormat("public key", 1, ciphertextSchema);
+export const publicKeyFormat = defineFormat("public key", 1, ciphertextSchema.safeExtend({ seed: seedSchema }));
 export const resultFormat = defineFormat("result", 1, resultSchema);

@@ -1,0 +1,62 @@
+// What programs cost. Time is counted in transforms of one limb at ring 2¹⁵; the other ratios are measured ones.
+import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
+import { type Combine, type Program, stepsOf } from "./program.ts";
+
+export const COST_RING = 2 ** 15;
+const SUM = 0.14;
+const TERM = 0.055;
+const PAIR = 0.08;
+/** Computing a plaintext's slots and their Fourier transform. */
+const ENCODING = 14;
+
+/** Dividing two polynomials by `removed` primes, which leaves `kept`. */
+function divisionCost(kept: number, removed: number): number {
+  return 2 * (removed * (1.1 + TERM) + kept * (1 + 2 * SUM + (removed + 3) * TERM));
+}
+
+export function keySwitchCost(limbs: number, { digitLimbs, specialLimbs }: KeySpec): number {
+  const targets = limbs + specialLimbs;
+  let cost = limbs * (1.4 + TERM) + divisionCost(limbs, specialLimbs);
+  for (let start = 0; start < limbs; start += digitLimbs) {
+    const size = Math.min(digitLimbs, limbs - start);
+    cost += (targets - size) * (1 + SUM + (size + 1) * TERM) + 2 * targets * PAIR;
+  }
+  return cost + 2 * targets * SUM;
+}
+
+function plaintextCount({ masked, offset }: Combine): number {
+  return masked.length + (offset ? 1 : 0);
+}
+
+/** All but the key switches. */
+export function arithmeticCost(program: Program): number {
+  let cost = 0;
+  for (const step of stepsOf(program, "combine")) {
+    const { limbs, drop, products, scaled, masked } = step;
+    cost += plaintextCount(step) * (ENCODING + limbs * (1 + SUM + 2 * TERM));
+    cost += limbs * (2 * scaled.length * TERM + (4 * products.length + 2 * masked.length) * PAIR);
+    if (products.length === 0) cost += 2 * limbs * SUM + (drop > 0 ? divisionCost(limbs - drop, drop) : 0);
+  }
+  return cost;
+}
+
+/** An upper bound on the blocks that a team of `threads` needs for a program, besides its named values. */
+export function workspaceBlocks(program: Program, keys: readonly KeySpec[], threads: number): number {
+  const digits = Math.max(0, ...keys.map(keyDigits));
+  const special = Math.max(0, ...keys.map((spec) => spec.specialLimbs));
+  const sizes = new Map<number, number>();
+  let live = 0;
+  let peak = 0;
+  for (const { register, step, dead } of program) {
+    if (step.kind === "combine" || step.kind === "rotate") {
+      const plaintexts = step.kind === "combine" ? plaintextCount(step) : 0;
+      // The result, a rotation's halfway point, and the key switch's source with its coefficients.
+      const shared = 6 * step.limbs + 2 * special + digits + 2;
+      peak = Math.max(peak, live + shared + threads * (digits + 3 * plaintexts + 3));
+      sizes.set(register, 2 * step.limbs);
+      live += 2 * step.limbs;
+    }
+    for (const operand of dead) live -= sizes.get(operand) ?? 0;
+  }
+  return peak;
+}

@@ -1,0 +1,66 @@
+// Exact base conversion. For M = Π qᵢ and yᵢ = x·(M/qᵢ)⁻¹ mod qᵢ, the centred x is M·(Σ yᵢ/qᵢ − v), where v is
+// Σ yᵢ/qᵢ rounded. Floats give v well enough: an error only swaps a value near M/2 for the one near −M/2.
+import { type Address, inverseMod, multiplyMod, productMod } from "@blindrank/ckks";
+import type { Workspace } from "./workspace.ts";
+
+/** Places that `roundFractions` handles at once. */
+const LANES = 8;
+
+/** A polynomial modulo the primes of some limbs, on its way to other limbs. */
+export class Basis {
+  readonly limbs: readonly number[];
+  readonly #space: Workspace;
+  readonly #fractions: readonly Address[];
+  readonly #overflow: Address;
+
+  /** `fractions` are blocks for the yᵢ, one for each limb. */
+  constructor(space: Workspace, limbs: readonly number[], fractions: readonly Address[]) {
+    this.limbs = limbs;
+    this.#space = space;
+    this.#fractions = fractions;
+    [this.#overflow] = space.shared(1);
+  }
+
+  /** Completes bases whose every limb has been loaded. */
+  static settle(space: Workspace, bases: readonly Basis[]): void {
+    const { ring, team } = space;
+    const slice = LANES * Math.ceil(ring.ringDimension / LANES / team.size);
+    team.forEach(bases.length * team.size, (index) => {
+      const basis = bases[Math.floor(index / team.size)];
+      const from = (index % team.size) * slice;
+      const to = Math.min(ring.ringDimension, from + slice);
+      ring.roundFractions(basis.#overflow, basis.#fractions, basis.limbs, from, to);
+    });
+  }
+
+  /** M modulo the prime of a limb, leaving that prime out if it is one of M's. */
+  modulus(limb: number): number {
+    const { primes } = this.#space.ring;
+    const others = this.limbs.filter((other) => other !== limb).map((other) => primes[other]);
+    return productMod(others, primes[limb]);
+  }
+
+  /** Takes in one limb of x, which is `source` times `factor`. */
+  load(limb: number, source: Address, factor = 1): void {
+    const { ring } = this.#space;
+    const q = ring.primes[limb];
+    const inverse = inverseMod(multiplyMod(this.modulus(limb), ring.radix[limb], q), q);
+    ring.inverseNtt(this.#fractions[this.limbs.indexOf(limb)], source, limb, multiplyMod(inverse, factor, q));
+  }
+
+  /** factor·x/M in a limb outside the basis, transformed and in Montgomery's form. */
+  extend(out: Address, limb: number, factor: number): void {
+    const { ring } = this.#space;
+    const q = ring.primes[limb];
+    const unit = multiplyMod(factor, ring.radix[limb], q);
+    const scaled = this.limbs.map(
+      (source, i) => [this.#fractions[i], multiplyMod(unit, this.#space.inverse(source, limb), q)] as const,
+    );
+    ring.sum(out, limb, { scaled: [...scaled, [this.#overflow, q - unit]] });
+    ring.ntt(out, out, limb);
+  }
+}
+
+export function range(from: number, to: number): number[] {
+  return Array.from({ length: to - from }, (_, i) => from + i);
+}

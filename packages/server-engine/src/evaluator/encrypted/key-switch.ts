@@ -1,0 +1,53 @@
+import type { Address, Sum } from "@blindrank/ckks";
+import type { KeySpec } from "@blindrank/shared-protocol";
+import { Basis, range } from "./basis.ts";
+import { buildAndDivide, type LimbSums } from "./division.ts";
+import type { Pair, Workspace } from "./workspace.ts";
+
+/** A key in memory: a pair over all its limbs for each digit. The ordinary limbs are already divided by P. */
+export interface SwitchingKey {
+  readonly spec: KeySpec;
+  readonly digits: readonly Pair[];
+}
+
+export interface Switch {
+  readonly key: SwitchingKey;
+  readonly limbs: number;
+  readonly drop: number;
+  /** Writes one limb of the polynomial that multiplies the other secret. */
+  readonly source: (out: Address, limb: number) => void;
+  /** What is already under the right secret. */
+  readonly addend: LimbSums;
+}
+
+/** Hybrid key switching (Han and Ki): raises each digit of the source to Q·P, multiplies by the key, divides by P. */
+export function switchKey(space: Workspace, { key, limbs, drop, source, addend }: Switch): Pair {
+  const { team } = space;
+  const { digitLimbs, specialLimbs } = key.spec;
+  const polynomial = space.shared(limbs);
+  const digits = range(0, Math.ceil(limbs / digitLimbs)).map((digit) => {
+    const own = range(digit * digitLimbs, Math.min(limbs, (digit + 1) * digitLimbs));
+    return new Basis(space, own, space.shared(own.length));
+  });
+  team.forEach(limbs, (limb) => {
+    source(polynomial[limb], limb);
+    digits[Math.floor(limb / digitLimbs)].load(limb, polynomial[limb]);
+  });
+  Basis.settle(space, digits);
+
+  const scratch = space.own(digits.length);
+  const sums: LimbSums = (limb) => {
+    const raised = digits.map((basis, digit) => {
+      if (basis.limbs.includes(limb)) return polynomial[limb];
+      basis.extend(scratch[digit], limb, basis.modulus(limb));
+      return scratch[digit];
+    });
+    const withKey = (sum: Sum, half: number): Sum => ({
+      ...sum,
+      pairs: [...(sum.pairs ?? []), ...raised.map((block, digit) => [block, key.digits[digit][half][limb]] as const)],
+    });
+    const [first, second] = limb < limbs ? addend(limb) : [{}, {}];
+    return [withKey(first, 0), withKey(second, 1)];
+  };
+  return buildAndDivide(space, sums, limbs, drop, range(key.spec.limbs, key.spec.limbs + specialLimbs));
+}

@@ -1,0 +1,73 @@
+import { type Address, type Allocator, inverseMod, type Ring } from "@blindrank/ckks";
+import type { Team } from "./team.ts";
+
+/** c0 and c1, transformed, with every residue multiplied by 2³² (Montgomery's form). */
+export type Pair = readonly [Address[], Address[]];
+
+/** A fixed set of blocks. Members of a team each hold a copy and make the same calls, so they get the same answers. */
+export class BlockList implements Allocator {
+  readonly #blocks: Address[];
+
+  constructor(blocks: readonly Address[]) {
+    this.#blocks = [...blocks].reverse();
+  }
+
+  allocate(count: number): Address[] {
+    if (count > this.#blocks.length) throw new Error("A task outgrew its workspace.");
+    return this.#blocks.splice(this.#blocks.length - count).reverse();
+  }
+
+  free(blocks: readonly Address[]): void {
+    this.#blocks.push(...blocks);
+  }
+}
+
+const inverseTables = new WeakMap<Ring, Uint32Array>();
+
+/** What one thread needs to work on ciphertexts with its team. */
+export class Workspace {
+  readonly ring: Ring;
+  readonly team: Team;
+  readonly allocator: Allocator;
+  readonly #inverses: Uint32Array;
+  readonly #temporary: Address[] = [];
+
+  constructor(ring: Ring, team: Team, allocator: Allocator) {
+    this.ring = ring;
+    this.team = team;
+    this.allocator = allocator;
+    this.#inverses = inverseTables.get(ring) ?? new Uint32Array(ring.primes.length ** 2);
+    inverseTables.set(ring, this.#inverses);
+  }
+
+  /** The inverse of prime `of`, modulo prime `limb`. */
+  inverse(of: number, limb: number): number {
+    const { primes } = this.ring;
+    this.#inverses[of * primes.length + limb] ||= inverseMod(primes[of], primes[limb]);
+    return this.#inverses[of * primes.length + limb];
+  }
+
+  allocatePair(limbs: number): Pair {
+    return [this.allocator.allocate(limbs), this.allocator.allocate(limbs)];
+  }
+
+  /** Blocks that the whole team sees, until the enclosing `scope` ends. */
+  shared(count: number): Address[] {
+    const blocks = this.allocator.allocate(count);
+    this.#temporary.push(...blocks);
+    return blocks;
+  }
+
+  /** Blocks for this thread alone, until the enclosing `scope` ends. */
+  own(count: number): Address[] {
+    const { size, member } = this.team;
+    return this.shared(count * size).slice(count * member, count * (member + 1));
+  }
+
+  scope<Result>(work: () => Result): Result {
+    const mark = this.#temporary.length;
+    const result = work();
+    this.allocator.free(this.#temporary.splice(mark));
+    return result;
+  }
+}

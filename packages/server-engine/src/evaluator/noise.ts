@@ -1,0 +1,35 @@
+// Standard deviations of the real part of a slot, before division by the scale.
+
+/** The scale that one prime supports. */
+export const PRIME_SCALE = 2 ** 30;
+
+/** The centred binomial error has variance 21/2. */
+const ERROR_VARIANCE = 10.5;
+
+/**
+ * A rescale's noise is a Gaussian times |s(ζ)|, the secret's size in that slot, so its tails are Laplace:
+ * beyond 28 deviations lies exp(−28·√2) < 2⁻⁵⁷ of it.
+ */
+export const LAPLACE_MARGIN = 28;
+/** Beyond 7 deviations of a Gaussian lies less than 2⁻³⁸. */
+export const GAUSSIAN_MARGIN = 7;
+
+/** Deviations of one term that bound a sum of `count`: Gaussian in the bulk, with room for one Laplace outlier. */
+export function sumMargin(count: number): number {
+  return GAUSSIAN_MARGIN * Math.sqrt(count) + LAPLACE_MARGIN - GAUSSIAN_MARGIN;
+}
+
+/** Rounding c0 and c1. `secretPower` is |s(ζ)|² in the slot, which averages 2n/3. */
+export function rescaleNoise(ringDimension: number, secretPower: number = (2 * ringDimension) / 3): number {
+  return Math.sqrt((ringDimension / 24) * (1 + secretPower));
+}
+
+/** Rounding the coefficients of a real vector. */
+export function encodingNoise(ringDimension: number): number {
+  return Math.sqrt(ringDimension / 12);
+}
+
+/** Encrypting under the secret key. Under the public key, the noise is that of a rescale. */
+export function freshNoise(ringDimension: number): number {
+  return Math.hypot(Math.sqrt((ringDimension * ERROR_VARIANCE) / 2), encodingNoise(ringDimension));
+}

@@ -1,0 +1,45 @@
+import { blockBytes, modulusBits, packedBytes } from "@blindrank/ckks";
+import type { Plan } from "@blindrank/shared-protocol";
+import { jobBlocks } from "./memory.ts";
+import type { Design } from "./planner.ts";
+import { ERROR_BOUND } from "./precision.ts";
+
+/** What threads that share limbs, caches and memory lose against one thread alone. */
+const THREAD_EFFICIENCY = 0.85;
+
+export interface Host {
+  readonly threads: number;
+  readonly memoryBytes: number;
+  /** For one transform at the cost ring. */
+  readonly unitSeconds: number;
+}
+
+/** The plan that a client sees. */
+export function describe(design: Design, { threads, memoryBytes, unitSeconds }: Host): Plan {
+  const { chain, shapes, keys, blueprint } = design;
+  const { ringDimension } = chain;
+  const { layout } = blueprint;
+  const primes = chain.primes.slice(0, design.primes);
+  const { least, ample } = jobBlocks(design, keys.specs, chain.primes.length, threads);
+  const block = blockBytes(ringDimension);
+  const heap = Math.max(least * block, Math.min(ample * block, memoryBytes));
+  return {
+    ringDimension,
+    primes,
+    logQP: Math.ceil(modulusBits(primes)),
+    depth: shapes.input.limbs - shapes.result.limbs,
+    keys: [...keys.specs],
+    input: { ...shapes.input, layout },
+    ...(design.scorer && { model: design.scorer.description }),
+    errorBound: ERROR_BOUND,
+    bytes: {
+      keys: keys.bytes,
+      input: design.inputBytes,
+      result: layout.groups * blueprint.results.length * packedBytes(ringDimension, 2 * shapes.result.limbs),
+      memory: heap + keys.bytes + design.inputBytes,
+    },
+    seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),
+    kernels: "wasm",
+    threads,
+  };
+}

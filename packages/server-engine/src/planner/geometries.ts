@@ -1,0 +1,79 @@
+// The ways to lay a request out in a ring.
+import type { CheckedRequest } from "@blindrank/shared-protocol";
+import type { Grid } from "../matrix/grid.ts";
+import type { Geometry } from "../statistics/blueprint.ts";
+import type { Scorer } from "../statistics/models.ts";
+
+/** A blend needs three rows. */
+const MIN_COLUMNS = 4;
+/** Half a step of a larger digit drowns in the noise of one prime. */
+const MAX_BASE = 512;
+
+function powerOfTwoAbove(count: number): number {
+  return 2 ** Math.ceil(Math.log2(count));
+}
+
+/** One square if the values fit, with the other slots as lanes. Otherwise the largest tile. */
+function gridFor(slots: number, period: number): Grid {
+  if (period * period <= slots) return { rows: period, columns: period, lanes: slots / period / period };
+  const columns = 2 ** Math.floor(Math.log2(slots) / 2);
+  return { rows: slots / columns, columns, lanes: 1 };
+}
+
+/** The least base in which `digits` digits count to `levels`. */
+function baseFor(levels: number, digits: number): number {
+  let base = Math.max(2, Math.floor(levels ** (1 / digits)));
+  while (BigInt(base) ** BigInt(digits) < BigInt(levels)) base++;
+  return base;
+}
+
+/** From the fewest digits to the most. */
+export function* geometriesOf(
+  { input }: CheckedRequest,
+  slots: number,
+  scorer: Scorer | undefined,
+): Generator<Geometry> {
+  const count =
+    input.kind === "numbers"
+      ? input.length
+      : input.kind === "categories"
+        ? input.categories
+        : (scorer?.description.outputs ?? 0);
+  const period = Math.max(MIN_COLUMNS, powerOfTwoAbove(count));
+  const grid = gridFor(slots, period);
+  if (period > slots || (input.kind !== "numbers" && period > grid.columns)) return;
+  const batch = "batch" in input ? input.batch : 1;
+  const instances = Math.min(grid.lanes, powerOfTwoAbove(batch));
+  const geometry = (base: number, digitLanes: number, digitParts: number, parts: number): Geometry => ({
+    grid,
+    count,
+    digitParts,
+    instances: Math.min(instances, batch),
+    layout: {
+      version: 1,
+      lanes: grid.lanes,
+      instances,
+      digitLanes,
+      period,
+      parts,
+      groups: Math.ceil(batch / instances),
+      base,
+    },
+  });
+
+  if (input.kind === "categories") {
+    yield geometry(input.length + 1, 1, 1, Math.ceil((input.length * grid.columns) / slots));
+  } else if (input.kind === "samples") {
+    if (scorer) yield geometry(scorer.levels, 1, 1, Math.ceil(scorer.description.features.length / grid.rows));
+  } else {
+    // Lanes are free, so digits fill them before they take another ciphertext.
+    for (let [digitLanes, parts, previous] = [1, 1, MAX_BASE + 1]; previous > 2; ) {
+      const base =
+        input.levels ** (1 / (digitLanes * parts)) > previous ? previous : baseFor(input.levels, digitLanes * parts);
+      if (base < previous) yield geometry(base, digitLanes, parts, parts);
+      previous = Math.min(previous, base);
+      if (2 * digitLanes * instances <= grid.lanes) digitLanes *= 2;
+      else parts++;
+    }
+  }
+}

@@ -1,0 +1,146 @@
+// Chooses the evaluation keys. A key that is cut to its level is small and fast, but each key has to be sent.
+import type { Chain } from "@blindrank/ckks";
+import { type KeySpec, keyBytes } from "@blindrank/shared-protocol";
+import { COST_RING, keySwitchCost } from "../evaluator/cost.ts";
+import { type KeyUse, keyUseOf, serves } from "../evaluator/key-use.ts";
+import type { Program } from "../evaluator/program.ts";
+
+/** Keys are sent once and used often, so a byte weighs a fifth of the time that making and sending it takes. */
+export const KEY_BYTE_COST = 2.2e-5;
+/** More digits than this make keys too large to be worth the shorter chain. */
+const MAX_DIGITS = 6;
+/** The budget is soft: meeting it may slow the key switches down by this factor at most. */
+const MAX_SLOWDOWN = 1.35;
+/** Up to here keys leave room in memory for the job, and no slowdown is too much to get there. */
+const HARD_BUDGET = 800e6;
+const PRICE_STEP = 1.6;
+const MAX_PRICE_RISES = 30;
+
+function keyBudget(ringDimension: number): number {
+  return 49e6 * Math.min(2, ringDimension / COST_RING) ** 2;
+}
+
+interface Demand extends KeyUse {
+  readonly count: number;
+}
+
+export interface KeyChoice {
+  readonly specs: readonly KeySpec[];
+  /** Of all key switches together, in transforms at the cost ring. */
+  readonly cost: number;
+  readonly bytes: number;
+}
+
+/** A chain, and what a byte of key is taken to cost. */
+interface Market {
+  readonly chain: Chain;
+  readonly price: number;
+}
+
+const NO_KEYS: KeyChoice = { specs: [], cost: 0, bytes: 0 };
+
+function join(a: KeyChoice, b: KeyChoice): KeyChoice {
+  return { specs: [...a.specs, ...b.specs], cost: a.cost + b.cost, bytes: a.bytes + b.bytes };
+}
+
+function expense({ price }: Market, choice: KeyChoice | undefined): number {
+  return choice ? choice.cost + price * choice.bytes : Number.POSITIVE_INFINITY;
+}
+
+/** The one key for demands of one rotation, given in rising order of limbs. */
+function oneKey(market: Market, demands: readonly Demand[]): KeyChoice | undefined {
+  const { ringDimension, primes } = market.chain;
+  const { rotation, limbs } = demands[demands.length - 1];
+  let best: KeyChoice | undefined;
+  // The fewest digits that the chain allows, or one more, is always the best.
+  for (let digits = 1, tried = 0; digits <= Math.min(limbs, MAX_DIGITS) && tried < 2; digits++) {
+    const digitLimbs = Math.ceil(limbs / digits);
+    const tight = { rotation, limbs, digitLimbs, specialLimbs: digitLimbs };
+    const spec = demands.every((demand) => serves(tight, demand)) ? tight : { ...tight, specialLimbs: digitLimbs + 1 };
+    if (limbs + spec.specialLimbs > primes.length) continue;
+    tried++;
+    const cost = demands.reduce((sum, demand) => sum + demand.count * keySwitchCost(demand.limbs, spec), 0);
+    const choice = { specs: [spec], cost: (cost * ringDimension) / COST_RING, bytes: keyBytes(ringDimension, spec) };
+    if (expense(market, choice) < expense(market, best)) best = choice;
+  }
+  return best;
+}
+
+/** Cuts the demands of one rotation into runs of levels, with one key for each run. */
+function keysFor(market: Market, demands: readonly Demand[]): KeyChoice | undefined {
+  const sorted = demands.toSorted((a, b) => a.limbs - b.limbs);
+  const best: (KeyChoice | undefined)[] = [NO_KEYS];
+  for (let end = 1; end <= sorted.length; end++) {
+    if (sorted[end]?.limbs === sorted[end - 1].limbs) continue;
+    for (let start = 0; start < end; start++) {
+      const before = best[start];
+      const key = before && oneKey(market, sorted.slice(start, end));
+      if (key && expense(market, before) + expense(market, key) < expense(market, best[end]))
+        best[end] = join(before, key);
+    }
+  }
+  return best[sorted.length];
+}
+
+/** The demands of each rotation, from the largest rotation down. */
+function demandsOf(slots: number, programs: readonly { program: Program; count: number }[]): Map<number, Demand[]> {
+  const demands = new Map<number, Demand[]>();
+  for (const { program, count } of programs) {
+    for (const use of program.flatMap(({ step }) => keyUseOf(step, slots) ?? [])) {
+      const others = demands.get(use.rotation) ?? [];
+      const same = others.find(({ limbs, settled }) => limbs === use.limbs && settled === use.settled);
+      demands.set(use.rotation, [
+        ...others.filter((other) => other !== same),
+        { ...use, count: count + (same?.count ?? 0) },
+      ]);
+    }
+  }
+  return new Map([...demands].sort(([a], [b]) => b - a));
+}
+
+/** A rotation gives up its largest key wherever two rotations by half the distance come cheaper. */
+function keysAtPrice(market: Market, original: ReadonlyMap<number, readonly Demand[]>): KeyChoice | undefined {
+  const demands = new Map(original);
+  let total = NO_KEYS;
+  for (const [rotation, own] of demands) {
+    let keys = keysFor(market, own);
+    if (!keys) return undefined;
+    const half = rotation > 0 && demands.get(rotation / 2);
+    if (half) {
+      const keptLimbs = keys.specs.at(-2)?.limbs ?? 0;
+      const passed = own.filter(({ limbs }) => limbs > keptLimbs);
+      const grown = [
+        ...half,
+        ...passed.map((demand) => ({ ...demand, rotation: rotation / 2, count: 2 * demand.count })),
+      ];
+      const kept = keysFor(
+        market,
+        own.filter(({ limbs }) => limbs <= keptLimbs),
+      );
+      const saved = expense(market, keys) - expense(market, kept);
+      if (kept && expense(market, keysFor(market, grown)) - expense(market, keysFor(market, half)) < saved) {
+        demands.set(rotation / 2, grown);
+        keys = kept;
+      }
+    }
+    total = join(total, keys);
+  }
+  return total;
+}
+
+/** Raises the price of a byte until the keys fit the budget. Undefined if the chain has no room for special primes. */
+export function chooseKeys(
+  chain: Chain,
+  programs: readonly { program: Program; count: number }[],
+): KeyChoice | undefined {
+  const demands = demandsOf(chain.ringDimension / 2, programs);
+  const fastest = keysAtPrice({ chain, price: KEY_BYTE_COST }, demands);
+  if (!fastest) return undefined;
+  let choice = fastest;
+  for (let rise = 1; rise <= MAX_PRICE_RISES && choice.bytes > keyBudget(chain.ringDimension); rise++) {
+    const next = keysAtPrice({ chain, price: KEY_BYTE_COST * PRICE_STEP ** rise }, demands) ?? choice;
+    if (next.cost > MAX_SLOWDOWN * fastest.cost && choice.bytes <= HARD_BUDGET) break;
+    choice = next;
+  }
+  return choice;
+}

@@ -1,0 +1,108 @@
+// Tries the rings and the ways to split values into digits, and keeps the fastest that is exact.
+import { blockBytes, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
+import { BlindrankError, type CheckedRequest, MAX_INPUTS } from "@blindrank/shared-protocol";
+import { arithmeticCost, COST_RING } from "../evaluator/cost.ts";
+import { OutOfPrimes } from "../evaluator/evaluator.ts";
+import { arrange, type Place } from "../statistics/arrangement.ts";
+import type { Geometry } from "../statistics/blueprint.ts";
+import type { Scorer } from "../statistics/models.ts";
+import { type Wish, wishesOf } from "../statistics/wishes.ts";
+import { geometriesOf } from "./geometries.ts";
+import { chooseKeys, KEY_BYTE_COST, type KeyChoice } from "./keys.ts";
+import { jobBlocks } from "./memory.ts";
+import { designBlueprint } from "./precision.ts";
+import { type Survey, samplesOf, survey } from "./survey.ts";
+
+/** One WebAssembly memory ends at 4 GiB. */
+export const MAX_HEAP_BYTES = 3.75 * 2 ** 30;
+/** Plans are the same on every machine, so they leave room for teams of this size. */
+export const MAX_TEAM = 16;
+export const MAX_INPUT_BYTES = 2 ** 30;
+/** Inputs are encrypted and sent for each job, where keys are sent once. */
+const INPUT_BYTE_COST = 5 * KEY_BYTE_COST;
+/** The cost falls and then rises with the number of digits, so the search stops after this many that are no better. */
+const PATIENCE = 2;
+
+/** How a request will be computed. */
+export interface Design extends Survey {
+  readonly request: CheckedRequest;
+  readonly scorer: Scorer | undefined;
+  readonly wishes: readonly (readonly Wish[])[];
+  readonly places: ReadonlyMap<Wish, readonly Place[]>;
+  readonly keys: KeyChoice;
+  /** How many primes of the chain are in use, special ones too. */
+  readonly primes: number;
+  /** In transforms at the cost ring. */
+  readonly cost: number;
+  readonly inputBytes: number;
+}
+
+function surveyExactly(chain: Parameters, blueprint: Design["blueprint"]): Survey | undefined {
+  const samples = samplesOf(blueprint);
+  try {
+    const generous = chain.primes.length;
+    return survey(chain, blueprint, samples, generous - survey(chain, blueprint, samples, generous).spareLimbs);
+  } catch (error) {
+    if (error instanceof OutOfPrimes) return undefined;
+    throw error;
+  }
+}
+
+function designFor(
+  request: CheckedRequest,
+  scorer: Scorer | undefined,
+  chain: Parameters,
+  geometry: Geometry,
+): Design | undefined {
+  const { ringDimension } = chain;
+  const { groups, parts } = geometry.layout;
+  if (groups * parts > MAX_INPUTS) return undefined;
+  const wishes = wishesOf(request, geometry.count);
+  const { places, ...arrangement } = arrange(geometry, wishes.flat());
+  const source = scorer?.source ?? { kind: request.input.kind === "categories" ? "categories" : "numbers" };
+  const blueprint = designBlueprint({ ...geometry, ...arrangement }, source, request, wishes.flat(), ringDimension);
+  const surveyed = blueprint && surveyExactly(chain, blueprint);
+  const programs = surveyed?.programs.map(({ program, count }) => ({ program, count: count * groups })) ?? [];
+  const keys = surveyed && chooseKeys(chain, programs);
+  if (!surveyed || !keys) return undefined;
+
+  const { limbs } = surveyed.shapes.input;
+  const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
+  const inputBytes = groups * parts * packedBytes(ringDimension, request.encryption === "public" ? 2 * limbs : limbs);
+  const heapBytes = jobBlocks(surveyed, keys.specs, primes, MAX_TEAM).least * blockBytes(ringDimension);
+  if (heapBytes > MAX_HEAP_BYTES || inputBytes > MAX_INPUT_BYTES) return undefined;
+  const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
+  const cost = keys.cost + (arithmetic * ringDimension) / COST_RING;
+  return { ...surveyed, request, scorer, wishes, places, keys, primes, cost, inputBytes };
+}
+
+function burden(design: Design | undefined): number {
+  if (!design) return Number.POSITIVE_INFINITY;
+  return design.cost + KEY_BYTE_COST * design.keys.bytes + INPUT_BYTE_COST * design.inputBytes;
+}
+
+function bestInRing(request: CheckedRequest, scorer: Scorer | undefined, ringDimension: number): Design | undefined {
+  let best: Design | undefined;
+  let misses = 0;
+  for (const geometry of geometriesOf(request, ringDimension / 2, scorer)) {
+    const design = designFor(request, scorer, Parameters.standard(ringDimension), geometry);
+    if (burden(design) < burden(best)) [best, misses] = [design, 0];
+    else if (best && ++misses === PATIENCE) break;
+  }
+  return best;
+}
+
+/** Depends on the request alone, so every server of one release makes the same plan. */
+export function designRequest(request: CheckedRequest, scorer: Scorer | undefined): Design {
+  let best: Design | undefined;
+  for (const ringDimension of RING_DIMENSIONS) {
+    const design = bestInRing(request, scorer, ringDimension);
+    if (burden(design) < burden(best)) best = design;
+    else if (best) break;
+  }
+  if (best) return best;
+  throw new BlindrankError(
+    "TOO_LARGE",
+    `No 128-bit parameters fit this request within ${MAX_INPUT_BYTES / 2 ** 30} GiB of ciphertexts. Split the batch, or use fewer levels.`,
+  );
+}

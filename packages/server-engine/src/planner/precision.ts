@@ -1,0 +1,150 @@
+// The error budget: from the noise of one rescale to the distance of a decrypted slot from its whole number.
+import type { CheckedRequest } from "@blindrank/shared-protocol";
+import { type Accuracy, designSign, type SignDesign } from "../approximation/sign-design.ts";
+import type { Shape } from "../evaluator/evaluator.ts";
+import {
+  encodingNoise,
+  freshNoise,
+  GAUSSIAN_MARGIN,
+  LAPLACE_MARGIN,
+  PRIME_SCALE,
+  rescaleNoise,
+  sumMargin,
+} from "../evaluator/noise.ts";
+import { totalSize } from "../statistics/answers.ts";
+import {
+  type Arrangement,
+  type Blueprint,
+  digitSpan,
+  type Geometry,
+  opponentBlocks,
+  rankFactor,
+  type Source,
+} from "../statistics/blueprint.ts";
+import { rankUnit } from "../statistics/selection.ts";
+import type { Wish } from "../statistics/wishes.ts";
+
+/** The most that the circuit may leave in a result's slot. Rounding is right below 0.5. */
+const CIRCUIT_BUDGET = 0.33;
+/** What the last mask and rescale may add to that. */
+const OUTPUT_BUDGET = 0.05;
+/** The most that a rank may be off when a step function reads it; the rest of half a rank is that function's gap. */
+const RANK_BUDGET = 0.15;
+/** The noise of a category's count, in counts. */
+const COUNT_NOISE = 0.04;
+/** No sign is quieter than this many rescales, which rules some layouts out without a search. */
+const LEAST_GAIN = 1.5;
+
+/** A result that is small enough fits one prime at this scale, which makes the whole chain one prime shorter. */
+const NARROW_SCALE = 2 ** 25;
+const NARROW_MEAN_SIZE = 8;
+/** The last mask's noise multiplies what it clears, which grows with the count and with the outlets. */
+const NARROW_COUNT = 256;
+const NARROW_OUTLETS = 8;
+const WIDE_SCALE = 2 ** 40;
+
+type Job = Geometry & Arrangement;
+
+function outputOf(job: Job, wishes: readonly Wish[], slots: number): Shape {
+  const meanSize = totalSize(job, wishes) / slots;
+  const outlets = job.sheets.reduce((sum, sheet) => sum + sheet.payloads.length + sheet.masks.length, 0);
+  if (meanSize <= NARROW_MEAN_SIZE && job.count <= NARROW_COUNT && outlets <= NARROW_OUTLETS) {
+    return { limbs: 1, scale: NARROW_SCALE };
+  }
+  return { limbs: 2, scale: Math.min(WIDE_SCALE, PRIME_SCALE ** 2 / 8 / meanSize) };
+}
+
+function isStrict(job: Job): boolean {
+  const [{ ties }, ...others] = job.orderings;
+  // Under `min` and `max`, a tie counts the same for both sides, so one sign cannot serve both.
+  return others.length === 0 && (ties === "ordinal" || (ties !== "average" && opponentBlocks(job) === 1));
+}
+
+/** A bound on the error of a tally, given that of one digit's sign. */
+function tallyError(job: Job, { bias, deviation }: Accuracy, sigma: number): number {
+  const digits = job.layout.digitLanes * job.digitParts;
+  const usesEqual = !isStrict(job) && job.orderings.some(({ ties }) => ties !== "average");
+  // Equal digits pass their errors on, and `equal` doubles that of its sign.
+  const gain = (digits > 1 ? digits + 2 : 1) + (usesEqual ? 2 : 0);
+  const noiseGain = Math.sqrt(digits > 1 ? digits + 8 : 1) + (usesEqual ? 2 : 0);
+  // The merges, and the rotations of the sums, add a rescale's noise each.
+  const noise = Math.hypot(noiseGain * deviation, sigma * Math.sqrt(3 * digits + 1));
+  const blocks = opponentBlocks(job);
+  return blocks * job.grid.rows * gain * bias + Math.sqrt(blocks) * sumMargin(job.grid.rows) * noise;
+}
+
+function designComparison(job: Job, source: Source, request: CheckedRequest, ring: number): SignDesign | undefined {
+  const sigma = rescaleNoise(ring) / PRIME_SCALE;
+  const strict = isStrict(job);
+  const budgets = job.orderings.map((ordering, index) =>
+    job.sheets.some((sheet) => sheet.ordering === index)
+      ? 2 * RANK_BUDGET
+      : (2 * CIRCUIT_BUDGET) / rankFactor(ordering),
+  );
+  // Differences are at twice the scale of a prime. A value's own noise is the same against all its opponents.
+  const own =
+    request.encryption === "public" ? LAPLACE_MARGIN * sigma : (GAUSSIAN_MARGIN * freshNoise(ring)) / PRIME_SCALE;
+  const rescaled = source.kind === "numbers" && job.layout.period === job.grid.columns ? sigma / 2 : sigma / Math.SQRT2;
+  const hasTies = !strict || job.layout.digitLanes * job.digitParts > 1;
+  return designSign({
+    gap: ((strict ? 0.5 : 1) - (source.kind === "categories" ? COUNT_NOISE : 0)) / digitSpan(job),
+    inputNoise: own + LAPLACE_MARGIN * rescaled,
+    mayStartWide: source.kind === "categories",
+    // A side's noise returns in each tile that it is a side of.
+    zero: hasTies ? { bias: own, deviation: rescaled * Math.sqrt(opponentBlocks(job)) } : undefined,
+    rescaleNoise: sigma,
+    accepts: (accuracy) => tallyError(job, accuracy, sigma) <= Math.min(...budgets),
+  });
+}
+
+/** Bounds the error of anything that the sheets pick, given that of the step function. */
+function pickError(job: Job, request: CheckedRequest, sigma: number): (accuracy: Accuracy) => number {
+  const weights = job.sheets.map(({ ownWeights, upwardWeights }) =>
+    ownWeights.reduce((most, own, row) => Math.max(most, own + upwardWeights[row + 1]), 0),
+  );
+  const valueWeight = Math.max(...weights);
+  const indexSize = job.sheets.some(({ indexed }) => indexed.length > 0) ? job.indexBase / 2 : 1;
+  const digitNoise = LAPLACE_MARGIN * sigma * digitSpan(job) * (request.encryption === "public" ? 1 : 0.5);
+  return ({ bias, deviation }) => {
+    const noise = Math.hypot(deviation, sigma) * Math.sqrt(job.layout.digitLanes / 2);
+    const worst = bias + LAPLACE_MARGIN * noise;
+    // The 1 of a mask keeps twice its error through the squaring, and each 0 only the square.
+    const maskError = 2 * worst + worst ** 2 + job.count * (bias + 2 * noise) ** 2;
+    return Math.max(indexSize * maskError, valueWeight * ((maskError * job.layout.base) / 2 + digitNoise));
+  };
+}
+
+function designStep(job: Job, reach: number, request: CheckedRequest, ring: number): SignDesign | undefined {
+  const sigma = rescaleNoise(ring) / PRIME_SCALE;
+  const errorOf = pickError(job, request, sigma);
+  if (errorOf({ bias: 0, deviation: LEAST_GAIN * sigma }) > CIRCUIT_BUDGET) return undefined;
+  const largestTally = opponentBlocks(job) * job.grid.rows;
+  return designSign({
+    gap: (0.5 - RANK_BUDGET) * rankUnit(reach),
+    inputNoise: (LAPLACE_MARGIN * sigma + (GAUSSIAN_MARGIN * encodingNoise(ring) * largestTally) / PRIME_SCALE) / 2,
+    mayStartWide: true,
+    rescaleNoise: sigma,
+    accepts: (accuracy) => errorOf(accuracy) <= CIRCUIT_BUDGET,
+  });
+}
+
+/** What every plan promises, with the margins of `noise.ts` on each source of noise. */
+export const ERROR_BOUND = CIRCUIT_BUDGET + OUTPUT_BUDGET;
+
+/** Chooses the polynomials. Undefined if no polynomials keep this layout within the budget. */
+export function designBlueprint(
+  job: Job,
+  source: Source,
+  request: CheckedRequest,
+  wishes: readonly Wish[],
+  ring: number,
+): Blueprint | undefined {
+  const distances = job.sheets.map(({ thresholds }) =>
+    Math.max(...thresholds.map((at) => Math.max(at - 1, job.count - at))),
+  );
+  const reach = Math.max(0, ...distances);
+  const step = job.sheets.length > 0 ? designStep(job, reach, request, ring)?.stages : [];
+  const comparison = step && designComparison(job, source, request, ring)?.stages;
+  if (!step || !comparison) return undefined;
+  return { ...job, source, comparison, strict: isStrict(job), step, reach, output: outputOf(job, wishes, ring / 2) };
+}

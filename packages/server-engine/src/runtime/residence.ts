@@ -1,0 +1,74 @@
+import { type Chain, Heap, type Twiddles } from "@blindrank/ckks";
+import { keyDigits, type PackedKey } from "@blindrank/shared-protocol";
+import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
+import type { Pair } from "../evaluator/encrypted/workspace.ts";
+import type { Pool } from "./pool.ts";
+
+/** A key with the bytes that it was read from, which identify it. */
+export interface SuppliedKey {
+  readonly bytes: Uint8Array;
+  readonly packed: PackedKey;
+}
+
+export function allocatePair(heap: Heap, limbs: number): Pair {
+  return [heap.allocate(limbs), heap.allocate(limbs)];
+}
+
+/** Workers see shared bytes in place. Any others are copied to each, so only the part that matters is handed over. */
+export function forThreads<Packed extends { body: Uint8Array; seed?: Uint8Array | undefined }>(packed: Packed): Packed {
+  const seed = packed.seed && Uint8Array.from(packed.seed);
+  if (packed.body.buffer instanceof SharedArrayBuffer) return { ...packed, seed };
+  const body = new Uint8Array(new SharedArrayBuffer(packed.body.length));
+  body.set(packed.body);
+  return { ...packed, seed, body };
+}
+
+/** What stays in the pool's memory from one job to the next: a ring's tables, and the last job's keys, expanded. */
+export class Residence {
+  readonly ringDimension: number;
+  readonly heap: Heap;
+  readonly #pool: Pool;
+  readonly #keys = new Map<Uint8Array, SwitchingKey>();
+
+  private constructor(pool: Pool, ringDimension: number) {
+    this.ringDimension = ringDimension;
+    this.heap = new Heap(pool.memory, ringDimension);
+    this.#pool = pool;
+  }
+
+  /** Takes over the pool's whole memory. */
+  static async enter(pool: Pool, { ringDimension, primes }: Chain): Promise<Residence> {
+    const residence = new Residence(pool, ringDimension);
+    const { heap } = residence;
+    const twiddles: Twiddles = primes.map(() => heap.allocate(2) as [number, number]);
+    const terms = heap.allocate(pool.size);
+    const chain = { ringDimension, primes };
+    await pool.askAll("enterRing", (seat) => ({ chain, twiddles, terms: terms[seat.member], seat }));
+    return residence;
+  }
+
+  /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */
+  async hold(wanted: readonly SuppliedKey[], checkpoint: () => void): Promise<SwitchingKey[]> {
+    for (const [bytes, { digits }] of this.#keys) {
+      if (wanted.some((key) => key.bytes === bytes)) continue;
+      this.heap.free(digits.flat(2));
+      this.#keys.delete(bytes);
+    }
+    for (const { bytes, packed } of wanted.filter((key) => !this.#keys.has(key.bytes))) {
+      checkpoint();
+      const { spec } = packed;
+      const digits = Array.from({ length: keyDigits(spec) }, () =>
+        allocatePair(this.heap, spec.limbs + spec.specialLimbs),
+      );
+      const shared = forThreads(packed);
+      try {
+        await this.#pool.askAll("loadKey", (seat) => ({ packed: shared, digits, seat }));
+      } catch (error) {
+        this.heap.free(digits.flat(2));
+        throw error;
+      }
+      this.#keys.set(bytes, { spec, digits });
+    }
+    return [...this.#keys.values()];
+  }
+}

@@ -1,0 +1,119 @@
+import type { PackedCiphertext } from "@blindrank/shared-protocol";
+import { workspaceBlocks } from "../evaluator/cost.ts";
+import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
+import type { Pair } from "../evaluator/encrypted/workspace.ts";
+import type { Program } from "../evaluator/program.ts";
+import { namesOf, taskBlocks } from "../planner/memory.ts";
+import { type Design, MAX_TEAM } from "../planner/planner.ts";
+import { type Setting, type Task, traceTask } from "../statistics/tasks.ts";
+import { type Pool, settle } from "./pool.ts";
+import { forThreads, type Residence } from "./residence.ts";
+import type { Backend } from "./schedule.ts";
+import { Store } from "./store.ts";
+
+export interface ThreadedJob {
+  readonly design: Design;
+  readonly keys: readonly SwitchingKey[];
+  readonly inputs: readonly PackedCiphertext[];
+  /** The heap stays within this many blocks, unless a single task needs more. */
+  readonly budget: number;
+  /** Throws if the job has been cancelled. */
+  readonly checkpoint: () => void;
+}
+
+/** Runs tasks in waves: one thread each while there are enough of them, and teams that split the limbs otherwise. */
+export class ThreadedBackend implements Backend<PackedCiphertext> {
+  readonly #pool: Pool;
+  readonly #residence: Residence;
+  readonly #job: ThreadedJob;
+  readonly #store: Store;
+  #setting: Setting;
+
+  constructor(pool: Pool, residence: Residence, job: ThreadedJob) {
+    this.#pool = pool;
+    this.#residence = residence;
+    this.#job = job;
+    this.#setting = job.design;
+    this.#store = new Store(residence.heap, pool.memory, residence.ringDimension, job.design.shapes);
+  }
+
+  async begin(setting: Setting): Promise<void> {
+    this.#setting = setting;
+    await this.#pool.askAll("prepare", () => ({ setting, keys: this.#job.keys }));
+  }
+
+  async load(name: string, index: number): Promise<void> {
+    this.#job.checkpoint();
+    const pair = await this.#fetchOne(name);
+    const packed = forThreads(this.#job.inputs[index]);
+    await this.#pool.askAll("loadCiphertext", (seat) => ({ packed, pair, seat }));
+  }
+
+  async run(tasks: readonly Task[]): Promise<number> {
+    this.#job.checkpoint();
+    const { heap } = this.#residence;
+    const programs = this.#nextWave(tasks);
+    const size = this.#teamSize(programs.length);
+    const specs = this.#job.design.keys.specs;
+    const sizes = programs.map((program) => workspaceBlocks(program, specs, size));
+    const limit = this.#job.budget - sizes.reduce((sum, blocks) => sum + blocks, 0);
+    const named = await this.#store.fetch(programs.flatMap(namesOf), limit);
+    const workspaces = sizes.map((blocks) => heap.allocate(blocks));
+    try {
+      const orders = workspaces.flatMap((workspace, team) =>
+        Array.from({ length: size }, (_, member) => ({
+          task: tasks[team],
+          team,
+          seat: { size, member },
+          named,
+          workspace,
+        })),
+      );
+      await settle(orders.map((order, thread) => this.#pool.ask(thread, "run", order)));
+    } finally {
+      // In reverse, so that the next wave gets the same blocks in the same order, and touches no new pages.
+      heap.free(workspaces.flat().reverse());
+    }
+    return programs.length;
+  }
+
+  async unload(name: string): Promise<PackedCiphertext> {
+    return this.#pool.ask(0, "unloadCiphertext", {
+      pair: await this.#fetchOne(name),
+      scale: this.#setting.shapes.result.scale,
+    });
+  }
+
+  forget(unwanted: (name: string) => boolean): Promise<void> {
+    return this.#store.forget(unwanted);
+  }
+
+  close(): Promise<void> {
+    return this.#store.close();
+  }
+
+  async #fetchOne(name: string): Promise<Pair> {
+    const [pair] = (await this.#store.fetch([name], this.#job.budget)).values();
+    return pair;
+  }
+
+  #teamSize(teams: number): number {
+    return Math.min(MAX_TEAM, Math.floor(this.#pool.size / teams));
+  }
+
+  /** As many tasks as there are threads and room for, but no more than divides the threads without leaving many idle. */
+  #nextWave(tasks: readonly Task[]): Program[] {
+    const { design, budget } = this.#job;
+    let room = budget - (this.#residence.heap.blocksInUse - this.#store.blocks);
+    const wave: Program[] = [];
+    for (const task of tasks.slice(0, this.#pool.size)) {
+      const program = traceTask(this.#setting, task).program();
+      room -= taskBlocks(program, design.shapes, design.keys.specs, this.#teamSize(wave.length + 1));
+      if (wave.length > 0 && room < 0) break;
+      wave.push(program);
+    }
+    const busy = (teams: number): number => teams * this.#teamSize(teams);
+    while (wave.length > 1 && busy(wave.length) < 0.75 * this.#pool.size) wave.pop();
+    return wave;
+  }
+}

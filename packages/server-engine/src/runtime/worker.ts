@@ -1,0 +1,66 @@
+// A worker thread. It keeps no ciphertexts of its own: they all lie in the memory that it shares.
+import { parentPort, workerData } from "node:worker_threads";
+import { blockBytes, Encoder, fillTwiddles, loadKernels, nttPrimes, Ring } from "@blindrank/ckks";
+import { COST_RING } from "../evaluator/cost.ts";
+import { EncryptedMachine } from "../evaluator/encrypted/machine.ts";
+import { loadCiphertext, loadKey, unloadCiphertext } from "../evaluator/encrypted/transfer.ts";
+import { BlockList, Workspace } from "../evaluator/encrypted/workspace.ts";
+import { run } from "../evaluator/program.ts";
+import { traceTask } from "../statistics/tasks.ts";
+import type { Orders, Reply, WorkerData } from "./orders.ts";
+import { stop, ThreadTeam } from "./signals.ts";
+
+const CALIBRATION_ROUNDS = 400;
+
+const { memory, signals } = workerData as WorkerData;
+const kernels = await loadKernels(memory);
+let ring: Ring;
+let encoder: Encoder;
+let job: Parameters<Orders["prepare"]>[0];
+
+const orders: Orders = {
+  calibrate() {
+    const [prime] = nttPrimes(COST_RING, 1);
+    const [powers, quotients, data] = [0, 1, 2].map((block) => block * blockBytes(COST_RING));
+    fillTwiddles(kernels, COST_RING, prime, [powers, quotients]);
+    const times = Array.from({ length: CALIBRATION_ROUNDS }, () => {
+      const start = performance.now();
+      kernels.ntt(data, powers, COST_RING, prime, powers, quotients);
+      return performance.now() - start;
+    });
+    return Math.min(...times) / 1000;
+  },
+  enterRing({ chain, twiddles, terms, seat }) {
+    for (let limb = seat.member; limb < twiddles.length; limb += seat.size) {
+      fillTwiddles(kernels, chain.ringDimension, chain.primes[limb], twiddles[limb]);
+    }
+    ring = new Ring(chain, kernels, memory, twiddles, terms);
+    encoder = new Encoder(chain.ringDimension);
+  },
+  loadKey: ({ packed, digits, seat }) => loadKey(ring, packed, digits, seat),
+  loadCiphertext: ({ packed, pair, seat }) => loadCiphertext(ring, packed, pair, seat),
+  unloadCiphertext: ({ pair, scale }) => unloadCiphertext(ring, pair, scale),
+  prepare(order) {
+    job = order;
+  },
+  run({ task, team, seat, named, workspace }) {
+    const space = new Workspace(ring, new ThreadTeam(signals, team, seat.size, seat.member), new BlockList(workspace));
+    run(traceTask(job.setting, task).program(), new EncryptedMachine(space, encoder, job.keys, named));
+  },
+};
+
+async function obey(name: keyof Orders, order: never): Promise<Reply> {
+  try {
+    // Another thread may have grown the memory, and this one only learns of it by asking.
+    memory.grow(0);
+    return { value: await orders[name](order) };
+  } catch (error) {
+    stop(signals);
+    const { name, message } = error as Error;
+    return { error: { name, message } };
+  }
+}
+
+parentPort?.on("message", async ([name, order]: [keyof Orders, never]) =>
+  parentPort?.postMessage(await obey(name, order)),
+);

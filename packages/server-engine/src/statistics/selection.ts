@@ -1,0 +1,103 @@
+// From ranks to the values and positions that hold them.
+import { seriesInputScale } from "../approximation/paterson-stockmeyer.ts";
+import { evaluateSign } from "../approximation/sign.ts";
+import type { Ciphertext } from "../evaluator/evaluator.ts";
+import { PRIME_SCALE } from "../evaluator/noise.ts";
+import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
+import { type Blueprint, digitSpan, direction, HEADROOM, rankOffset, type Sheet } from "./blueprint.ts";
+import type { Context } from "./context.ts";
+import { emit, lowerForResult, weighForResult } from "./results.ts";
+
+/** What slots without a rank are set to. All rows then agree, and their masks are 0. */
+const FLAT = 0.5;
+
+function holdsRank({ grid, count, instances }: Blueprint, block: number, column: number, lane: number): boolean {
+  return block * grid.columns + column < count && lane < instances;
+}
+
+/** What one rank is worth at the step function's input. Half a rank of room is left for the ranks' own error. */
+export function rankUnit(reach: number): number {
+  return HEADROOM / (reach + 0.5);
+}
+
+/** ±1 in each row, as the rank lies above or below the row's threshold. */
+function steps(context: Context, sheet: Sheet, block: number): Ciphertext {
+  const { evaluator, blueprint } = context;
+  const { grid, step } = blueprint;
+  const ordering = blueprint.orderings[sheet.ordering];
+  const unit = rankUnit(blueprint.reach);
+  const base = rankOffset(blueprint, ordering);
+  const tallies = context.read(`tallies ${sheet.ordering}`, block);
+  const weight = pattern(grid, (_, column, lane) =>
+    holdsRank(blueprint, block, column, lane) ? (direction(ordering) * unit) / 2 : 0,
+  );
+  const offset = pattern(grid, (row, column, lane) =>
+    holdsRank(blueprint, block, column, lane)
+      ? (base - sheet.thresholds[Math.min(row, sheet.thresholds.length - 1)]) * unit
+      : FLAT,
+  );
+  const scale = seriesInputScale(evaluator, tallies.limbs - 1, step[0].width);
+  return evaluateSign(evaluator, evaluator.combine({ terms: [[tallies, weight]], offset }, { drop: 1, scale }), step);
+}
+
+/** 1 where a contender has the row's rank, in the lanes of all its digits. Squared, which crushes the noise of each 0. */
+function squaredMasks(context: Context, sheet: Sheet, block: number): Ciphertext {
+  const { evaluator, blueprint } = context;
+  const { grid, layout } = blueprint;
+  const above = lowerForResult(context, sheet.payloads.length > 0 ? "picks" : "masks", steps(context, sheet, block));
+  // Below the last row lies the first, where all ranks are above the threshold, not below it.
+  const wrap = pattern(grid, (row, column, lane) =>
+    row === grid.rows - 1 && holdsRank(blueprint, block, column, lane) ? 2 : 0,
+  );
+  const doubled = evaluator.subtract(above, evaluator.rotate(above, grid.columns * grid.lanes), sheet.wraps ? wrap : 0);
+  const lanes = sheet.payloads.some(({ kind }) => kind === "value") ? layout.digitLanes : 1;
+  const masks = evaluator.times(sumWindow(evaluator, doubled, -layout.instances, lanes), 0.5);
+  return evaluator.combine({ products: [[masks, masks]] });
+}
+
+export function indexDigit({ indexBase }: Pick<Blueprint, "indexBase">, index: number, part: number): number {
+  return (Math.floor(index / indexBase ** part) % indexBase) - Math.floor(indexBase / 2);
+}
+
+/** Adds one block's share to each of the sheet's payloads. */
+export function select(context: Context, index: number, block: number): void {
+  const { evaluator, blueprint } = context;
+  const { grid } = blueprint;
+  const sheet = blueprint.sheets[index];
+  const masks = squaredMasks(context, sheet, block);
+  sheet.payloads.forEach(({ kind, part }, payload) => {
+    if (kind === "value") {
+      const digits = evaluator.times(context.read("digits", block, part), digitSpan(blueprint));
+      context.write(evaluator.combine({ products: [[masks, digits]] }), "picked value", index, payload);
+    } else {
+      const digits = pattern(grid, (_, column) => indexDigit(blueprint, block * grid.columns + column, part));
+      const scale = (masks.scale * PRIME_SCALE) / blueprint.indexBase;
+      context.write(evaluator.weigh(masks, digits, scale), "picked index", index, payload);
+    }
+  });
+  for (const { row, outlets } of sheet.masks) {
+    const kept = pattern(grid, (at, column, lane) => Number(at === row && holdsRank(blueprint, block, column, lane)));
+    emit(context, weighForResult(context, "masks", masks, kept), outlets[block]);
+  }
+}
+
+/** Sums a payload along each row, which leaves the row's value and no trace of the column that it came from. */
+export function total(context: Context, index: number, payload: number): void {
+  const { evaluator, blueprint } = context;
+  const { grid, layout, instances } = blueprint;
+  const sheet = blueprint.sheets[index];
+  const outlet = sheet.payloads[payload];
+  const sums = sumAlongRows(evaluator, grid, context.read(`picked ${outlet.kind}`, index, payload));
+  const lanes = layout.instances * (outlet.kind === "value" ? layout.digitLanes : 1);
+  const keep = (weights: readonly number[]): Ciphertext => {
+    const kept = pattern(grid, (row, column, lane) =>
+      column === 0 && lane < lanes && lane % layout.instances < instances ? (weights[row] ?? 0) : 0,
+    );
+    return weighForResult(context, "picks", sums, kept);
+  };
+  const shares = [keep(outlet.kind === "value" ? sheet.ownWeights : sheet.indexed)];
+  if (outlet.kind === "value" && sheet.upwardWeights.some((weight) => weight !== 0)) {
+    shares.push(evaluator.rotate(keep(sheet.upwardWeights), grid.columns * grid.lanes));
+  }
+  emit(context, evaluator.add(...shares), outlet);
+}
