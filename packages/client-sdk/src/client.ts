@@ -1,0 +1,171 @@
+import { checkRequest, type Plan, type Query, type Request, type Ties } from "@blindrank/shared-protocol";
+import type { Category, CategoryOptions, NumberOptions, ScoreQuery } from "./codecs.ts";
+import { type Report, type RunOptions, runJob } from "./job.ts";
+import { holderOf, KeySet } from "./keys/key-set.ts";
+import { checkPlan } from "./plan-check.ts";
+import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
+import { Question } from "./question.ts";
+import { type Api, createApi, type Endpoint, unwrap } from "./transport/link.ts";
+import { Remote } from "./transport/remote.ts";
+import type { Answer, Entry } from "./values/answers.ts";
+import type { Values } from "./values/cells.ts";
+
+export interface ConnectOptions extends Endpoint {
+  /** By default, a new secret key that lives as long as the client. */
+  readonly keys?: KeySet;
+}
+
+export interface QueryOptions extends RunOptions, Pick<NumberOptions, "format"> {}
+
+export interface OrderOptions extends QueryOptions {
+  readonly descending?: boolean;
+}
+
+export interface RankOptions extends OrderOptions {
+  /** As in SciPy; "average" by default. */
+  readonly ties?: Ties;
+}
+
+/** Asks a server about numbers that it never sees. Each answer is exact. */
+export class Client {
+  readonly #api: Api;
+  readonly #keys: KeySet;
+
+  constructor(api: Api, keys: KeySet) {
+    this.#api = api;
+    this.#keys = keys;
+  }
+
+  /** 1-based ranks, in input order. */
+  async rank<List extends Values>(values: List, options: RankOptions = {}): Promise<(number | EmptyOf<List>)[]> {
+    return this.#one(values, { type: "rank", ties: options.ties, descending: options.descending }, options);
+  }
+
+  async sort(values: Values, options: OrderOptions = {}): Promise<number[]> {
+    return this.#one(values, { type: "sort", descending: options.descending }, options);
+  }
+
+  /** The 0-based positions of the values, in stable order. */
+  async argsort(values: Values, options: OrderOptions = {}): Promise<number[]> {
+    return this.#one(values, { type: "argsort", descending: options.descending }, options);
+  }
+
+  async min(values: Values, options: QueryOptions = {}): Promise<number> {
+    return this.#one(values, { type: "min" }, options);
+  }
+
+  async max(values: Values, options: QueryOptions = {}): Promise<number> {
+    return this.#one(values, { type: "max" }, options);
+  }
+
+  /** The 0-based position of the first smallest value. */
+  async argmin(values: Values, options: QueryOptions = {}): Promise<number> {
+    return this.#one(values, { type: "argmin" }, options);
+  }
+
+  /** The 0-based position of the first largest value. */
+  async argmax(values: Values, options: QueryOptions = {}): Promise<number> {
+    return this.#one(values, { type: "argmax" }, options);
+  }
+
+  /** The k-th smallest value, or largest if `descending`; k is 1-based. */
+  async kth(values: Values, k: number, options: OrderOptions = {}): Promise<number> {
+    return this.#one(values, { type: "kth", k, descending: options.descending }, options);
+  }
+
+  /** True for the value that is k-th in stable order, and false for all others. */
+  async mask<List extends Values>(
+    values: List,
+    k: number,
+    options: OrderOptions = {},
+  ): Promise<(boolean | EmptyOf<List>)[]> {
+    return this.#one(values, { type: "mask", k, descending: options.descending }, options);
+  }
+
+  /** The k largest, largest first. */
+  async top(values: Values, k: number, options: QueryOptions = {}): Promise<Entry[]> {
+    return this.#one(values, { type: "top", k }, options);
+  }
+
+  async median(values: Values, options: QueryOptions = {}): Promise<number> {
+    return this.#one(values, { type: "median" }, options);
+  }
+
+  /** With linear interpolation, as NumPy's default. */
+  quantile(values: Values, q: number, options?: QueryOptions): Promise<number>;
+  quantile(values: Values, q: readonly number[], options?: QueryOptions): Promise<number[]>;
+  async quantile(
+    values: Values,
+    q: number | readonly number[],
+    options: QueryOptions = {},
+  ): Promise<number | number[]> {
+    return this.#one(values, { type: "quantile", q: q as number[] }, options);
+  }
+
+  /** The most frequent label; on a tie, the first in the list of categories. */
+  async mode<Label extends Category>(
+    labels: ArrayLike<Label | null | undefined>,
+    options: RunOptions & Pick<CategoryOptions<Label>, "categories"> = {},
+  ): Promise<Label> {
+    return (await this.run(prepareMode(labels, options), options)).result;
+  }
+
+  /** Several queries for little more than the price of one. */
+  async query<List extends Values, const Queries extends readonly Query[]>(
+    values: List,
+    queries: Queries,
+    options: QueryOptions = {},
+  ): Promise<Answers<Queries, EmptyOf<List>>> {
+    return (await this.run(prepare(values, queries, options), options)).result;
+  }
+
+  /** One query on each of many vectors of one length. */
+  async batch<List extends Values, const Q extends Query>(
+    vectors: ArrayLike<List>,
+    query: Q,
+    options: QueryOptions = {},
+  ): Promise<Answer<Q, EmptyOf<List>>[]> {
+    return (await this.run(prepareBatch(vectors, query, options), options)).result;
+  }
+
+  /** Ranks the scores that a model on the server gives each sample. Scores closer than the plan's resolution may swap. */
+  async score<const Q extends ScoreQuery>(
+    model: string,
+    samples: ArrayLike<ArrayLike<number>>,
+    query: Q,
+    options: RunOptions = {},
+  ): Promise<Answer<Q, never>[]> {
+    return (await this.run(prepareScores(model, samples, query), options)).result;
+  }
+
+  /** What a job would take, before any key is made. */
+  async plan(subject: Request | Question<unknown>, { signal }: Pick<RunOptions, "signal"> = {}): Promise<Plan> {
+    const request = subject instanceof Question ? subject.request : checkRequest(subject);
+    const { chain: _, ...plan } = checkPlan(await this.#call(signal, (remote) => remote.plan(request)));
+    return plan;
+  }
+
+  /** Answers a prepared question, and tells what that took. */
+  run<Result>(question: Question<Result>, options: RunOptions = {}): Promise<Report<Result>> {
+    return this.#call(options.signal, (remote) => runJob(remote, this.#keys, question, options));
+  }
+
+  async #one<Result>(values: Values, query: Query, options: QueryOptions): Promise<Result> {
+    return (await this.query(values, [query], options))[0] as Result;
+  }
+
+  async #call<Result>(signal: AbortSignal | undefined, work: (remote: Remote) => Promise<Result>): Promise<Result> {
+    try {
+      return await work(new Remote(this.#api, signal));
+    } catch (error) {
+      throw unwrap(error);
+    }
+  }
+}
+
+/** Nothing is sent until the first query. */
+export async function connect(options: ConnectOptions): Promise<Client> {
+  const { keys = KeySet.generate(), ...endpoint } = options ?? {};
+  holderOf(keys);
+  return new Client(createApi(endpoint as Endpoint), keys);
+}

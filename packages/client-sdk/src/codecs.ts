@@ -1,0 +1,167 @@
+// The three kinds of input: numbers, categories, and samples for a server's model.
+import { BlindrankError, checkLimit, checkRequest, MAX_BATCH, type Plan, type Query } from "@blindrank/shared-protocol";
+import { refusePlan } from "./plan-check.ts";
+import type { Codec } from "./question.ts";
+import { type AnyAnswer, answerOf } from "./values/answers.ts";
+import { cellsOf, invalid, listOf, numbersOf, show, type Values } from "./values/cells.ts";
+import { implausible, shareOf, within } from "./values/fields.ts";
+import { type DeclaredFormat, quantise } from "./values/format.ts";
+import { categorySlots, digitSlots, featureSlots } from "./values/slots.ts";
+
+export interface EncryptionOptions {
+  /** Say "public" if the input will be encrypted under a public key. */
+  readonly encryption?: "secret" | "public";
+}
+
+export interface NumberOptions extends EncryptionOptions {
+  /** Optional: it makes the job cheaper, and the same whatever the values are. */
+  readonly format?: DeclaredFormat;
+}
+
+export type Category = string | number | boolean;
+
+export interface CategoryOptions<Label extends Category> extends EncryptionOptions {
+  /** The list that settles a tie. By default, the labels in order of first appearance. */
+  readonly categories?: readonly Label[];
+}
+
+export type ScoreQuery = { type: "rank"; descending?: boolean } | { type: "argmin" | "argmax" };
+
+function mustHold(fits: boolean): void {
+  if (!fits) refusePlan("its layout cannot hold the input");
+}
+
+function batchOf<Item>(list: ArrayLike<Item>, name: string): Item[] {
+  const items = listOf(list, name);
+  if (items.length === 0) invalid(`There are no ${name}. Pass at least one.`);
+  checkLimit(items.length, MAX_BATCH, name, "Split the batch.");
+  return items;
+}
+
+/** For each vector, the answer to each query. A lone vector is not called a batch in errors. */
+export function numbersCodec(
+  vectors: ArrayLike<Values>,
+  queries: readonly Query[],
+  { format, encryption }: NumberOptions,
+): Codec<AnyAnswer[][]> {
+  const batch = batchOf(vectors, "vectors").map((vector, i, all) =>
+    numbersOf(vector, all.length > 1 ? ` in vector ${i}` : ""),
+  );
+  const { length } = batch[0].values;
+  const odd = batch.findIndex(({ values }) => values.length !== length);
+  if (odd >= 0)
+    invalid(
+      `Vector ${odd} has ${batch[odd].values.length} values, but vector 0 has ${length}. Give them all one length.`,
+    );
+  const quantised = quantise(
+    batch.flatMap(({ values }) => values),
+    format,
+  );
+  const { levels } = quantised;
+  const request = checkRequest({
+    input: { kind: "numbers", length, batch: batch.length, levels },
+    queries,
+    encryption,
+  });
+  const codes = batch.map((_, i) => quantised.codes.slice(i * length, (i + 1) * length));
+  return {
+    request,
+    filler({ input: { layout } }) {
+      const capacity = BigInt(layout.base) ** BigInt(layout.digitLanes * layout.parts);
+      mustHold(
+        layout.period >= length && layout.groups * layout.instances >= batch.length && capacity >= BigInt(levels),
+      );
+      return (placement) => digitSlots(placement, codes);
+    },
+    answer: (fields) =>
+      batch.map((cells, instance) =>
+        request.queries.map((query, i) => {
+          const own = fields[i].map((field) => shareOf(field, instance, batch.length));
+          return answerOf(query, own, cells, quantised);
+        }),
+      ),
+  };
+}
+
+export function categoriesCodec<Label extends Category>(
+  labels: ArrayLike<Label | null | undefined>,
+  options: CategoryOptions<Label>,
+): Codec<Label> {
+  const { values, positions } = cellsOf(labels, "labels");
+  const categories = [...new Set(listOf(options.categories ?? values, "categories"))];
+  const indices = new Map(categories.map((category, index) => [category, index]));
+  const samples = values.map((label, i) => {
+    const where = `The label at index ${positions[i]} is ${show(label)}`;
+    if (typeof label === "object" || Number.isNaN(label))
+      invalid(`${where}. Use texts, numbers or booleans, or null for an empty cell.`);
+    return (
+      indices.get(label) ?? invalid(`${where}, which is not among the categories. Add it to them, or leave them out.`)
+    );
+  });
+  const input = { kind: "categories", length: samples.length, categories: categories.length };
+  return {
+    request: checkRequest({ input, queries: [{ type: "mode" }], encryption: options.encryption }),
+    filler({ ringDimension, input: { layout } }) {
+      const capacity = (layout.parts * ringDimension) / 2 / layout.period;
+      mustHold(layout.period >= categories.length && capacity >= samples.length && layout.groups === 1);
+      return (placement) => categorySlots(placement, samples);
+    },
+    answer: ([[field]]) => categories[within(field, 1, 0, categories.length - 1)[0]],
+  };
+}
+
+function modelOf({ model }: Plan): NonNullable<Plan["model"]> {
+  return model ?? refusePlan("it does not describe the model");
+}
+
+/** Maps each feature from its range onto [−1, 1]. */
+function normalise(
+  sample: readonly number[],
+  index: number,
+  features: readonly { min: number; max: number }[],
+): number[] {
+  if (sample.length !== features.length) {
+    invalid(`Sample ${index} has ${sample.length} features, but the model takes ${features.length}. Pass all of them.`);
+  }
+  return sample.map((value, feature) => {
+    const { min, max } = features[feature];
+    if (!(min < max)) refusePlan("a feature's range is empty");
+    if (value >= min && value <= max) return (2 * (value - min)) / (max - min) - 1;
+    const message = `Feature ${feature} of sample ${index} is ${value}, outside the model's range. Pass a value from ${min} to ${max}.`;
+    throw new BlindrankError("VALUE_OUT_OF_RANGE", message);
+  });
+}
+
+/** For each sample, the ranks of its scores or the position of the best. */
+export function samplesCodec(
+  model: string,
+  list: ArrayLike<ArrayLike<number>>,
+  query: ScoreQuery,
+  { encryption }: EncryptionOptions,
+): Codec<(number | number[])[]> {
+  const samples = batchOf(list, "samples").map((sample, i) => {
+    const { values, length } = numbersOf(sample, ` in sample ${i}`);
+    return values.length === length ? values : invalid(`Sample ${i} has an empty cell. Give every feature a value.`);
+  });
+  const queries = [query?.type === "rank" ? { ties: "min", ...query } : query];
+  return {
+    request: checkRequest({ input: { kind: "samples", batch: samples.length, model }, queries, encryption }),
+    filler(plan) {
+      const { features } = modelOf(plan);
+      const { groups, instances, parts, period } = plan.input.layout;
+      mustHold(groups * instances >= samples.length && parts * period >= features.length);
+      const normalised = samples.map((sample, i) => normalise(sample, i, features));
+      return (placement) => featureSlots(placement, normalised);
+    },
+    answer([[field]], plan) {
+      const { outputs } = modelOf(plan);
+      return samples.map((_, i) => {
+        const own = shareOf(field, i, samples.length);
+        if (query.type === "rank") return within(own, outputs, 1, outputs);
+        // The mask marks the best score, and perhaps others that are within the resolution of it.
+        const best = within(own, outputs, 0, 1).indexOf(1);
+        return best >= 0 ? best : implausible();
+      });
+    },
+  };
+}

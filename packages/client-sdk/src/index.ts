@@ -1,0 +1,24 @@
+export {
+  BlindrankError,
+  type ErrorCode,
+  type Plan,
+  type Query,
+  type Request,
+  type Ties,
+} from "@blindrank/shared-protocol";
+export {
+  type Client,
+  type ConnectOptions,
+  connect,
+  type OrderOptions,
+  type QueryOptions,
+  type RankOptions,
+} from "./client.ts";
+export type { ScoreQuery } from "./codecs.ts";
+export type { Progress, Report, RunOptions } from "./job.ts";
+export { KeySet, PublicKey } from "./keys/key-set.ts";
+export { prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
+export type { Question } from "./question.ts";
+export type { Answer, Entry } from "./values/answers.ts";
+export type { Values } from "./values/cells.ts";
+export type { DeclaredFormat } from "./values/format.ts";

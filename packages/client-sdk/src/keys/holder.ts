@@ -1,0 +1,23 @@
+import type { Chain } from "@blindrank/ckks";
+import type { KeySpec, PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
+
+/** Where in a chain a ciphertext is made. */
+export interface Level {
+  readonly chain: Chain;
+  readonly limbs: number;
+  readonly scale: number;
+}
+
+export type SeededCiphertext = PackedCiphertext & { readonly seed: Uint8Array };
+
+export interface Encryptor {
+  encrypt(level: Level, slots: Float64Array): Promise<PackedCiphertext>;
+}
+
+/** All that is ever done with a secret key. It has one for each ring. */
+export interface KeyHolder extends Encryptor {
+  encrypt(level: Level, slots: Float64Array): Promise<SeededCiphertext>;
+  evaluationKey(chain: Chain, spec: KeySpec): Promise<PackedKey>;
+  /** Raw slots, whose noise can give the key away (Li and Micciancio). They must never leave the SDK unrounded. */
+  decrypt(chain: Chain, ciphertext: PackedCiphertext): Promise<Float64Array>;
+}

@@ -1,0 +1,96 @@
+import {
+  BlindrankError,
+  defineFormat,
+  evaluationKeyFormat,
+  type KeySpec,
+  keyName,
+  type Plan,
+  publicKeyFormat,
+  randomId,
+  seedSchema,
+} from "@blindrank/shared-protocol";
+import { z } from "zod";
+import { checkPlan } from "../plan-check.ts";
+import type { Encryptor, KeyHolder } from "./holder.ts";
+import { PublicEncryptor } from "./public-encryptor.ts";
+import { randomSeed } from "./sampling.ts";
+import { SecretKey } from "./secret-key.ts";
+
+const keySetFormat = defineFormat("key set", 1, z.object({ id: z.string().regex(/^[0-9a-f]{32}$/), seed: seedSchema }));
+
+/** Kept out of the public classes, so that no caller reaches a raw decryption. */
+const holders = new WeakMap<KeySet, KeyHolder>();
+const encryptors = new WeakMap<PublicKey, Encryptor>();
+
+/** A secret key, and the source of the keys that may be given out. */
+export class KeySet {
+  /** The name under which a server files this set's evaluation keys. It says nothing about the secret. */
+  readonly id: string;
+  readonly #seed: Uint8Array;
+
+  private constructor(id: string, seed: Uint8Array) {
+    this.id = id;
+    this.#seed = seed;
+    holders.set(this, new SecretKey(seed));
+  }
+
+  static generate(): KeySet {
+    return new KeySet(randomId(), randomSeed());
+  }
+
+  static fromBytes(bytes: Uint8Array): KeySet {
+    const { id, seed } = keySetFormat.decode(bytes);
+    return new KeySet(id, Uint8Array.from(seed));
+  }
+
+  /** The secret itself. Whoever has these bytes can decrypt. */
+  toBytes(): Uint8Array {
+    return keySetFormat.encode({ id: this.id, seed: this.#seed });
+  }
+
+  /** The evaluation keys of a plan, or some of them, one by one as they are made. */
+  async *evaluationKeys(plan: Plan, only: readonly KeySpec[] = plan.keys): AsyncGenerator<Uint8Array> {
+    const { chain, keys } = checkPlan(plan);
+    const wanted = new Set(only.map((spec) => keyName(chain.ringDimension, spec)));
+    for (const spec of keys.filter((key) => wanted.has(keyName(chain.ringDimension, key)))) {
+      yield evaluationKeyFormat.encode(await holderOf(this).evaluationKey(chain, spec));
+    }
+  }
+
+  /** A key with which others can encrypt for this plan. */
+  async publicKey(plan: Plan): Promise<PublicKey> {
+    const { chain, input } = checkPlan(plan);
+    const zero = await holderOf(this).encrypt({ chain, limbs: input.limbs + 1, scale: 1 }, new Float64Array(0));
+    return PublicKey.fromBytes(publicKeyFormat.encode(zero));
+  }
+}
+
+export class PublicKey {
+  readonly #bytes: Uint8Array;
+
+  private constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
+    encryptors.set(this, new PublicEncryptor(publicKeyFormat.decode(bytes)));
+  }
+
+  static fromBytes(bytes: Uint8Array): PublicKey {
+    return new PublicKey(bytes instanceof Uint8Array ? Uint8Array.from(bytes) : bytes);
+  }
+
+  toBytes(): Uint8Array {
+    return this.#bytes.slice();
+  }
+}
+
+export function holderOf(keys: KeySet): KeyHolder {
+  const holder = holders.get(keys);
+  if (holder) return holder;
+  throw new BlindrankError(
+    "INVALID_INPUT",
+    "This is not a key set. Make one with KeySet.generate() or KeySet.fromBytes().",
+  );
+}
+
+export function encryptorOf(key: KeySet | PublicKey): Encryptor {
+  return encryptors.get(key as PublicKey) ?? holderOf(key as KeySet);
+}

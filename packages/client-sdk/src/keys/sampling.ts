@@ -1,0 +1,35 @@
+// All randomness, and all of it from WebCrypto.
+import { SEED_BYTES, UniformStream } from "@blindrank/ckks";
+
+/** `getRandomValues` fills no more than 65,536 bytes at once. */
+const WORDS_PER_DRAW = 16_384;
+/** 21 coin flips minus 21 more: variance 10.5, so σ ≈ 3.24. */
+const COINS = 2 ** 21 - 1;
+/** The largest multiple of 3 that the stream can draw below, so that residues modulo 3 are exactly uniform. */
+const TERNARY_RANGE = 2 ** 30 - 1;
+
+export function randomSeed(): Uint8Array {
+  return crypto.getRandomValues(new Uint8Array(SEED_BYTES));
+}
+
+function countOnes(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The centred binomial distribution. */
+export function sampleError(count: number): Int8Array {
+  const words = new Uint32Array(2 * count);
+  for (let at = 0; at < words.length; at += WORDS_PER_DRAW)
+    crypto.getRandomValues(words.subarray(at, at + WORDS_PER_DRAW));
+  const error = new Int8Array(count);
+  for (let i = 0; i < count; i++) error[i] = countOnes(words[2 * i] & COINS) - countOnes(words[2 * i + 1] & COINS);
+  return error;
+}
+
+/** Uniform on {−1, 0, 1}, expanded from a secret seed. Each count has a stream of its own. */
+export async function sampleTernary(seed: Uint8Array, count: number): Promise<Int8Array> {
+  const uniform = await (await UniformStream.from(seed)).limb(count, 0, count, TERNARY_RANGE);
+  return Int8Array.from(uniform, (value) => (value % 3) - 1);
+}

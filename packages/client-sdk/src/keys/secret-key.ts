@@ -1,0 +1,122 @@
+import {
+  type Address,
+  type Chain,
+  composeCoefficients,
+  inverseMod,
+  liftLimb,
+  multiplyMod,
+  packedBytes,
+  packLimb,
+  productMod,
+  UniformStream,
+  unpackLimb,
+} from "@blindrank/ckks";
+import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
+import { randomSeed, sampleTernary } from "./sampling.ts";
+import { type Scratch, withScratch } from "./scratch.ts";
+
+/** One encryption under a secret, whose c1 is polynomial `index` of a stream. */
+interface Encryption {
+  readonly stream: UniformStream;
+  readonly index: number;
+  readonly secret: readonly Address[];
+  readonly message?: Float64Array;
+  /** A transformed limb to add, and its factor. */
+  readonly extra?: (limb: number) => [Address, number][];
+}
+
+/** Packs c0 = −c1·s + message + error as the `index`-th polynomial of `body`. */
+async function encryptInto(
+  scratch: Scratch,
+  body: Uint8Array,
+  { stream, index, secret, message, extra }: Encryption,
+): Promise<void> {
+  const { ring } = scratch;
+  const noisy = scratch.noisy(message);
+  const [product, sum] = scratch.take(2);
+  // Asked for all at once, the stream expands on other threads while this one computes.
+  const uniform = secret.map((_, limb) => stream.limb(index, limb, ring.ringDimension, ring.primes[limb]));
+  for (const [limb, pending] of uniform.entries()) {
+    const c1 = await pending;
+    ring.words(product).set(c1);
+    ring.sum(product, limb, { pairs: [[product, secret[limb]]] });
+    liftLimb(ring, sum, limb, noisy);
+    ring.sum(sum, limb, { scaled: [[sum, 1], [product, ring.primes[limb] - 1], ...(extra?.(limb) ?? [])] });
+    packLimb(body, index * secret.length + limb, ring.words(sum));
+  }
+}
+
+/** The built-in key holder. One seed of 256 bits stands for its secret in every ring. */
+export class SecretKey implements KeyHolder {
+  readonly #seed: Uint8Array;
+
+  constructor(seed: Uint8Array) {
+    this.#seed = seed;
+  }
+
+  encrypt({ chain, limbs, scale }: Level, slots: Float64Array): Promise<SeededCiphertext> {
+    const { ringDimension } = chain;
+    return withScratch(chain, async (scratch) => {
+      const seed = randomSeed();
+      const body = new Uint8Array(packedBytes(ringDimension, limbs));
+      const [stream, secret] = [await UniformStream.from(seed), await this.#secret(scratch, limbs)];
+      await encryptInto(scratch, body, { stream, index: 0, secret, message: scratch.encoder.encode(slots, scale) });
+      return { ringDimension, limbs, scale, seed, body };
+    });
+  }
+
+  evaluationKey(chain: Chain, spec: KeySpec): Promise<PackedKey> {
+    const { ringDimension } = chain;
+    const { rotation, limbs, digitLimbs, specialLimbs } = spec;
+    return withScratch(chain, async (scratch) => {
+      const { ring } = scratch;
+      const seed = randomSeed();
+      const body = new Uint8Array(keyBytes(ringDimension, spec));
+      const [stream, secret] = [await UniformStream.from(seed), await this.#secret(scratch, limbs + specialLimbs)];
+      const special = chain.primes.slice(limbs, limbs + specialLimbs);
+      const [table, other] = scratch.take(2);
+      ring.buildRotation(table, rotation);
+      // P times the secret that the key switches from: s², or s rotated.
+      const scaledOther = (limb: number): [Address, number] => {
+        const q = chain.primes[limb];
+        if (rotation === 0) ring.sum(other, limb, { pairs: [[secret[limb], secret[limb]]] });
+        else ring.permute(other, secret[limb], table);
+        return [other, multiplyMod(productMod(special, q), inverseMod(ring.radix[limb], q), q)];
+      };
+      for (let index = 0; index < keyDigits(spec); index++) {
+        const inDigit = (limb: number): boolean => limb < limbs && Math.floor(limb / digitLimbs) === index;
+        await encryptInto(scratch, body, {
+          stream,
+          index,
+          secret,
+          extra: (limb) => (inDigit(limb) ? [scaledOther(limb)] : []),
+        });
+      }
+      return { ringDimension, spec, seed, body };
+    });
+  }
+
+  decrypt(chain: Chain, { limbs, scale, seed, body }: PackedCiphertext): Promise<Float64Array> {
+    return withScratch(chain, async (scratch) => {
+      const { ring } = scratch;
+      const secret = await this.#secret(scratch, limbs);
+      const stream = seed && (await UniformStream.from(seed));
+      const [c1, ...message] = scratch.take(limbs + 1);
+      for (const [limb, block] of message.entries()) {
+        const q = ring.primes[limb];
+        const uniform = await stream?.limb(0, limb, ring.ringDimension, q);
+        if (uniform) ring.words(c1).set(uniform);
+        else unpackLimb(ring.words(c1), body, limbs + limb, q);
+        unpackLimb(ring.words(block), body, limb, q);
+        ring.sum(block, limb, { pairs: [[c1, secret[limb]]], scaled: [[block, 1]] });
+        ring.inverseNtt(block, block, limb);
+      }
+      return scratch.encoder.decode(composeCoefficients(ring, message), scale);
+    });
+  }
+
+  async #secret(scratch: Scratch, limbs: number): Promise<Address[]> {
+    return scratch.multiplier(await sampleTernary(this.#seed, scratch.ring.ringDimension), limbs);
+  }
+}

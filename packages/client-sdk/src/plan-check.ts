@@ -1,0 +1,60 @@
+// The server proposes parameters, but it is the client's data: nothing is made for a plan before it has passed here.
+import { CkksError, Parameters, packedBytes } from "@blindrank/ckks";
+import { BlindrankError, keyBytes, type Plan, planSchema, validate } from "@blindrank/shared-protocol";
+
+/** No real plan comes near this, so a server cannot make the client work without end. */
+const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
+/** Beyond this, adding the error to a coefficient would be lost to rounding in a double. */
+const MAX_COEFFICIENT = 2 ** 50;
+
+function complaint(fault: string): string {
+  return `The server's plan is refused: ${fault}. Nothing was encrypted. Use a server that you trust to run blindrank unchanged.`;
+}
+
+export function refusePlan(fault: string): never {
+  throw new BlindrankError("UNSAFE_PLAN", complaint(fault));
+}
+
+/**
+ * The primes must be secure together, and must also begin the standard chain. Otherwise, plans that are each secure
+ * could add up to an insecure modulus under one secret.
+ */
+function chainOf(plan: Plan): Parameters {
+  try {
+    const { primes } = new Parameters(plan);
+    const standard = Parameters.standard(plan.ringDimension);
+    if (primes.some((prime, limb) => prime !== standard.primes[limb]))
+      refusePlan("its primes are not the standard ones");
+    return standard;
+  } catch (error) {
+    if (error instanceof CkksError) refusePlan(error.message);
+    throw error;
+  }
+}
+
+function checkKeys({ ringDimension, primes, keys }: Plan): void {
+  for (const { rotation, limbs, digitLimbs, specialLimbs } of keys) {
+    if (limbs + specialLimbs > primes.length) refusePlan("a key needs more primes than the plan lists");
+    if (rotation >= ringDimension / 2 || digitLimbs > limbs) refusePlan("a key is malformed");
+  }
+}
+
+function checkInput({ ringDimension, primes, input }: Plan): void {
+  const { lanes, instances, digitLanes, period, base } = input.layout;
+  if (input.limbs >= primes.length) refusePlan("the input needs more primes than the plan lists");
+  if (instances * digitLanes > lanes || period * lanes > ringDimension / 2)
+    refusePlan("its layout does not fit the slots");
+  if (input.scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
+}
+
+export function checkPlan(value: unknown): Plan & { readonly chain: Parameters } {
+  const plan = validate(planSchema, value, "UNSAFE_PLAN", complaint);
+  const chain = chainOf(plan);
+  checkKeys(plan);
+  checkInput(plan);
+  const { limbs, layout } = plan.input;
+  const inputBytes = layout.groups * layout.parts * packedBytes(plan.ringDimension, limbs);
+  const bytes = plan.keys.reduce((sum, spec) => sum + keyBytes(plan.ringDimension, spec), inputBytes);
+  if (bytes > MAX_UPLOAD_BYTES) refusePlan(`it asks for ${Math.round(bytes / 1e6)} MB of keys and ciphertexts`);
+  return { ...plan, chain };
+}

@@ -1,0 +1,98 @@
+import { CkksError } from "@blindrank/ckks";
+import {
+  BlindrankError,
+  type CheckedRequest,
+  inputFormat,
+  type PackedField,
+  type Plan,
+  resultFormat,
+} from "@blindrank/shared-protocol";
+import { encryptorOf, holderOf, type KeySet, PublicKey } from "./keys/key-set.ts";
+import { checkPlan } from "./plan-check.ts";
+import { invalid } from "./values/cells.ts";
+import { implausible, readFields } from "./values/fields.ts";
+import type { Placement } from "./values/slots.ts";
+
+/** How one kind of input goes into slots, and its answer comes out of fields. */
+export interface Codec<Answer> {
+  readonly request: CheckedRequest;
+  /** Throws unless the plan's layout can hold the input. Then tells how to fill each ciphertext. */
+  filler(plan: Plan): (placement: Placement) => Float64Array;
+  answer(fields: bigint[][][], plan: Plan): Answer;
+}
+
+export function* inputSlots(codec: Codec<unknown>, plan: Plan): Generator<Float64Array> {
+  const { layout } = plan.input;
+  const fill = codec.filler(plan);
+  for (let group = 0; group < layout.groups; group++) {
+    for (let part = 0; part < layout.parts; part++) yield fill({ layout, slots: plan.ringDimension / 2, group, part });
+  }
+}
+
+export function readAnswer<Answer>(
+  codec: Codec<Answer>,
+  plan: Plan,
+  results: Float64Array[],
+  answers: PackedField[][],
+): Answer {
+  if (answers.length !== codec.request.queries.length) implausible();
+  return codec.answer(readFields(results, answers, codec.request.input.kind !== "samples"), plan);
+}
+
+/** Bytes that the scheme itself turns down get the same kind of error as any other damage. */
+async function guarded<Result>(what: string, work: Promise<Result>): Promise<Result> {
+  try {
+    return await work;
+  } catch (cause) {
+    if (!(cause instanceof CkksError)) throw cause;
+    throw new BlindrankError("INVALID_MESSAGE", `The ${what} is damaged: ${cause.message}. Use an intact copy.`, {
+      cause,
+    });
+  }
+}
+
+/** Values and what is asked about them, ready for the steps of a job. It keeps the values' format, which stays private. */
+export class Question<Answer> {
+  readonly #codec: Codec<Answer>;
+
+  constructor(codec: Codec<Answer>) {
+    this.#codec = codec;
+  }
+
+  /** What the server is told, and plans from. */
+  get request(): CheckedRequest {
+    return structuredClone(this.#codec.request);
+  }
+
+  /** The input ciphertexts, one by one as they are made. The plan and the input are checked at once. */
+  encrypt(plan: Plan, key: KeySet | PublicKey): AsyncGenerator<Uint8Array> {
+    const checked = checkPlan(plan);
+    const codec = this.#codec;
+    if (key instanceof PublicKey && codec.request.encryption !== "public") {
+      invalid(
+        'The plan does not allow for the noise of a public key. Prepare the question with { encryption: "public" }.',
+      );
+    }
+    codec.filler(checked);
+    const encryptor = encryptorOf(key);
+    const { layout, ...shape } = checked.input;
+    return (async function* () {
+      for (const slots of inputSlots(codec, checked)) {
+        const ciphertext = await guarded("public key", encryptor.encrypt({ chain: checked.chain, ...shape }, slots));
+        yield inputFormat.encode({ ciphertext, layout });
+      }
+    })();
+  }
+
+  /** The answer, rounded and checked. Throws if the result is not a possible one; never tell the server so. */
+  async decrypt(plan: Plan, keys: KeySet, result: Uint8Array): Promise<Answer> {
+    const checked = checkPlan(plan);
+    const { ciphertexts, answers } = resultFormat.decode(result);
+    const results: Float64Array[] = [];
+    for (const ciphertext of ciphertexts) {
+      if (ciphertext.ringDimension !== checked.ringDimension) implausible();
+      results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
+    }
+    return readAnswer(this.#codec, checked, results, answers);
+  }
+}

@@ -1,0 +1,114 @@
+// From the whole numbers of a result to the answer of a query, with a check that such an answer is possible.
+import { type CheckedQuery, type Query, quantilePositions, type Ties } from "@blindrank/shared-protocol";
+import { type Cells, spread } from "./cells.ts";
+import { implausible, within } from "./fields.ts";
+import type { Format } from "./format.ts";
+import { interpolate } from "./fraction.ts";
+
+export interface Entry {
+  index: number;
+  value: number;
+}
+
+/** The answer to a query. `Empty` is what an empty cell gets where each cell gets something. */
+export type Answer<Q extends Query, Empty = null> = Q extends { type: "rank" }
+  ? (number | Empty)[]
+  : Q extends { type: "mask" }
+    ? (boolean | Empty)[]
+    : Q extends { type: "sort" | "argsort" } | { q: readonly number[] }
+      ? number[]
+      : Q extends { type: "top" }
+        ? Entry[]
+        : Q extends { q: number }
+          ? number
+          : Q extends { type: "quantile" }
+            ? number | number[]
+            : number;
+
+export type AnyAnswer = number | (number | null)[] | (boolean | null)[] | Entry[];
+
+type Field = readonly bigint[] | undefined;
+
+function distinct(numbers: number[]): number[] {
+  return new Set(numbers).size === numbers.length ? numbers : implausible();
+}
+
+/** Ranks are possible if each group of equal ones stands just where its tie rule puts it. */
+function checkRanks(doubled: readonly number[], ties: Ties): void {
+  const sizes = new Map<number, number>();
+  for (const rank of doubled) sizes.set(rank, (sizes.get(rank) ?? 0) + 1);
+  const taken = new Set<number>();
+  for (const [rank, size] of sizes) {
+    const first = ties === "average" ? (rank - size + 1) / 2 : ties === "max" ? rank / 2 - size + 1 : rank / 2;
+    if (!Number.isInteger(first) || first < 1 || first + size - 1 > doubled.length) implausible();
+    for (let place = first; place < first + size; place++) taken.add(place);
+  }
+  if (taken.size < doubled.length || (ties === "ordinal" && sizes.size < doubled.length)) implausible();
+}
+
+function ranksOf(field: Field, count: number, ties: Ties): number[] {
+  const doubled = within(field, count, 1, 2 * count).map((rank) => (ties === "average" ? rank : 2 * rank));
+  checkRanks(doubled, ties);
+  return doubled.map((rank) => rank / 2);
+}
+
+function valuesOf(field: Field, count: number, format: Format, descending = false): number[] {
+  if (field?.length !== count) return implausible();
+  const values = field.map((level) => format.valueAt(level) ?? implausible());
+  const ordered = values.every((value, i) => i === 0 || (descending ? value <= values[i - 1] : value >= values[i - 1]));
+  return ordered ? values : implausible();
+}
+
+function positionsOf(field: Field, count: number, { positions }: Cells<unknown>): number[] {
+  return distinct(within(field, count, 0, positions.length - 1)).map((index) => positions[index]);
+}
+
+function quantilesOf(query: CheckedQuery, fields: readonly Field[], count: number, format: Format): number[] {
+  return quantilePositions(query, count, format.levels).map(({ numerator, denominator, form }, i) => {
+    const field = fields[i];
+    if (form === "pair") {
+      const [lower, upper] = valuesOf(field, 2, format);
+      return interpolate(lower, upper, numerator, denominator);
+    }
+    return (field?.length === 1 ? format.valueAt(field[0], denominator) : undefined) ?? implausible();
+  });
+}
+
+export function answerOf(
+  query: CheckedQuery,
+  fields: readonly Field[],
+  cells: Cells<number>,
+  format: Format,
+): AnyAnswer {
+  const count = cells.values.length;
+  const [field] = fields;
+  switch (query.type) {
+    case "rank":
+      return spread(cells, ranksOf(field, count, query.ties));
+    case "mask": {
+      const mask = within(field, count, 0, 1).map(Boolean);
+      return mask.filter(Boolean).length === 1 ? spread(cells, mask) : implausible();
+    }
+    case "sort":
+      return valuesOf(field, count, format, query.descending);
+    case "argsort":
+      return positionsOf(field, count, cells);
+    case "min":
+    case "max":
+    case "kth":
+      return valuesOf(field, 1, format)[0];
+    case "argmin":
+    case "argmax":
+    case "mode":
+      return positionsOf(field, 1, cells)[0];
+    case "top": {
+      const values = valuesOf(fields[1], query.k, format, true);
+      return positionsOf(field, query.k, cells).map((index, i) => ({ index, value: values[i] }));
+    }
+    case "median":
+    case "quantile": {
+      const quantiles = quantilesOf(query, fields, count, format);
+      return "q" in query && Array.isArray(query.q) ? quantiles : quantiles[0];
+    }
+  }
+}

@@ -1,0 +1,108 @@
+// Numbers as whole levels, in the same order. Only the count of levels is told to the server.
+import { BlindrankError, DOUBLE_LEVELS, greatestCommonDivisor, MAX_GRID_LEVELS } from "@blindrank/shared-protocol";
+import { nearestDouble, onCommonExponent } from "./fraction.ts";
+
+/** An inferred format is rounded up to one of these widths in bits, so that it tells little about the values. */
+const WIDTHS = [4, 7, 12, 16, 24, 32, 48, 56];
+/** A declared format up to this size keeps its exact count of levels. */
+const MAX_EXACT_LEVELS = 2n ** 48n;
+
+/** Values are min, min + step, … up to max. */
+export interface DeclaredFormat {
+  readonly min: number;
+  readonly max: number;
+  readonly step: number;
+}
+
+export interface Format {
+  readonly levels: number;
+  /** The value whose level is level/denominator, or undefined if no input can have given that. */
+  valueAt(level: bigint, denominator?: bigint): number | undefined;
+}
+
+export interface Quantised extends Format {
+  readonly codes: readonly bigint[];
+}
+
+function onGrid(origin: bigint, step: bigint, exponent: number, last: bigint, levels: number): Format {
+  return {
+    levels,
+    valueAt: (level, denominator = 1n) =>
+      level < 0n || level > last * denominator
+        ? undefined
+        : nearestDouble({ mantissa: origin * denominator + level * step, exponent }, denominator),
+  };
+}
+
+const SIGN_BIT = 1n << 63n;
+
+/** Any double has a 64-bit key in its order: flip the sign bit of a positive one, and every bit of a negative one. */
+function asDoubles(values: readonly number[]): Quantised {
+  const view = new DataView(new ArrayBuffer(8));
+  const codes = values.map((value) => {
+    // Adding zero turns −0 into 0, which it equals.
+    view.setFloat64(0, value + 0);
+    const bits = view.getBigUint64(0);
+    return bits & SIGN_BIT ? BigInt.asUintN(64, ~bits) : bits | SIGN_BIT;
+  });
+  function valueAt(level: bigint): number | undefined {
+    view.setBigUint64(0, level & SIGN_BIT ? level ^ SIGN_BIT : BigInt.asUintN(64, ~level));
+    const value = view.getFloat64(0);
+    return level === BigInt.asUintN(64, level) && Number.isFinite(value) ? value : undefined;
+  }
+  return { levels: DOUBLE_LEVELS, codes, valueAt };
+}
+
+function coarseLevels(last: bigint): number | undefined {
+  return WIDTHS.map((width) => 2 ** width).find((levels) => last < BigInt(levels));
+}
+
+/** Math.min and Math.max take no BigInt. */
+function extreme(numbers: readonly bigint[], direction: bigint): bigint {
+  return numbers.reduce((best, number) => ((number - best) * direction > 0n ? number : best));
+}
+
+/** The coarsest even grid through all the values as their user wrote them, in decimal. */
+function inferred(values: readonly number[]): Quantised {
+  const { mantissas, exponent } = onCommonExponent(values);
+  const origin = extreme(mantissas, -1n);
+  const step = mantissas.reduce((divisor, mantissa) => greatestCommonDivisor(divisor, mantissa - origin), 0n) || 1n;
+  const codes = mantissas.map((mantissa) => (mantissa - origin) / step);
+  const last = extreme(codes, 1n);
+  const levels = coarseLevels(last);
+  return levels === undefined ? asDoubles(values) : { ...onGrid(origin, step, exponent, last, levels), codes };
+}
+
+function declared(values: readonly number[], format: DeclaredFormat): Quantised {
+  const { min, max, step } = format ?? {};
+  if (![min, max, step].every(Number.isFinite) || step <= 0 || max < min) {
+    throw new BlindrankError(
+      "INVALID_INPUT",
+      "The format is not valid. Give finite numbers with min ≤ max and step > 0.",
+    );
+  }
+  const { mantissas, exponent } = onCommonExponent([min, max, step, ...values]);
+  const [origin, end, unit, ...rest] = mantissas;
+  const last = (end - origin) / unit;
+  const levels = last < MAX_EXACT_LEVELS ? Number(last) + 1 : coarseLevels(last);
+  if (levels === undefined) {
+    const bits = Math.log2(MAX_GRID_LEVELS);
+    throw new BlindrankError(
+      "TOO_LARGE",
+      `The format has more than 2^${bits} levels. Take a larger step, or leave the format out.`,
+    );
+  }
+  const codes = rest.map((mantissa, i) => {
+    if (mantissa < origin || mantissa > end || (mantissa - origin) % unit !== 0n) {
+      const fault = mantissa < origin ? "below" : mantissa > end ? "above" : "between the steps of";
+      const cure = `Use values from ${min} to ${max} in steps of ${step}, or change the format.`;
+      throw new BlindrankError("VALUE_OUT_OF_RANGE", `Value ${values[i]} is ${fault} the format. ${cure}`);
+    }
+    return (mantissa - origin) / unit;
+  });
+  return { ...onGrid(origin, unit, exponent, last, levels), codes };
+}
+
+export function quantise(values: readonly number[], format?: DeclaredFormat): Quantised {
+  return format === undefined ? inferred(values) : declared(values, format);
+}
