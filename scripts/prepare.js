@@ -10,7 +10,7 @@ const GENERATED = new Set(["node_modules", "dist", ".turbo", "wasm-binary.ts"]);
 
 function workspaces() {
   const members = (parent) => readdirSync(join(root, parent)).map((name) => join(parent, name));
-  const folders = [...members("packages"), ...members("apps"), "bench", "examples"];
+  const folders = [...members("packages"), ...members("apps"), "bench"];
   return folders.filter((folder) => existsSync(join(root, folder, "package.json")));
 }
 
@@ -41,7 +41,7 @@ function refresh(step, command, files, intact) {
   writeFileSync(stamp, current);
 }
 
-refresh("installing", "npm ci --include=dev --no-audit --no-fund", ["package-lock.json"], true);
+refresh("installing", "npm ci --loglevel=error --include=dev --no-audit --no-fund", ["package-lock.json"], true);
 refresh(
   "building",
   "npm exec --no -- turbo run build --output-logs=errors-only",

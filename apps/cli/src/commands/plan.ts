@@ -1,0 +1,75 @@
+import type { Plan, Request } from "@blindrank/client-sdk";
+import { checkRequest } from "@blindrank/shared-protocol";
+import type { Command } from "commander";
+import {
+  addConnectionFlags,
+  addQueryFlags,
+  parseQueryNames,
+  parseWhole,
+  type QueryFlags,
+  type QueryName,
+  queriesOf,
+} from "../arguments.ts";
+import { type ConnectionFlags, withClient } from "../connection.ts";
+import { duration, megabytes, print } from "../output.ts";
+
+/** What the SDK infers for the paper's case, two decimals in [0, 1]. */
+const DEFAULT_LEVELS = 128;
+const DEFAULT_CATEGORIES = 8;
+
+interface Flags extends QueryFlags, ConnectionFlags {
+  length: number;
+  levels?: number;
+  batch?: number;
+}
+
+function requestOf(names: readonly QueryName[], flags: Flags): Request {
+  const { length, levels, batch } = flags;
+  // The cost hardly depends on which ranks are picked, so a plan can do without them.
+  const k = flags.k ?? (names.some((name) => ["kth", "mask", "top"].includes(name)) ? 1 : undefined);
+  const queries = queriesOf(names, { ...flags, k, q: flags.q ?? (names.includes("quantile") ? 0.5 : undefined) });
+  if (names[0] === "mode")
+    return { input: { kind: "categories", length, categories: levels ?? DEFAULT_CATEGORIES }, queries };
+  return { input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS }, queries };
+}
+
+function describe(plan: Plan): string {
+  const { bytes } = plan;
+  return [
+    `Parameters  ring ${plan.ringDimension}, ${plan.logQP}-bit modulus, depth ${plan.depth}, 128-bit security`,
+    `Upload      ${megabytes(bytes.keys)} of keys (once), ${megabytes(bytes.input)} of ciphertexts`,
+    `Download    ${megabytes(bytes.result)}`,
+    `Memory      about ${megabytes(bytes.memory)} on the server`,
+    `Time        about ${duration(plan.seconds)} on ${plan.threads} thread${plan.threads > 1 ? "s" : ""}`,
+  ].join("\n");
+}
+
+async function run(names: QueryName[], flags: Flags): Promise<void> {
+  const request = checkRequest(requestOf(names, flags));
+  const plan = await withClient(flags, (client) => client.plan(request));
+  const { ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
+  const json = {
+    parameters: { ringDimension, logQP, depth },
+    seconds: { evaluate: plan.seconds },
+    bytes,
+    errorBound,
+    kernels,
+    threads,
+  };
+  print(flags.json ? JSON.stringify(json) : describe(plan));
+}
+
+export function addPlanCommand(program: Command): void {
+  const command = program
+    .command("plan")
+    .description("parameters, sizes, memory and time of a job, without making any key")
+    .argument("<query>", "one query, or several with commas", parseQueryNames)
+    .requiredOption("--length <n>", "how many values", parseWhole(1))
+    .option(
+      "--levels <k>",
+      `how many values are possible (default: ${DEFAULT_LEVELS}); for mode, categories`,
+      parseWhole(1),
+    )
+    .option("--batch <n>", "how many vectors of that length", parseWhole(1));
+  addConnectionFlags(addQueryFlags(command)).action(run);
+}

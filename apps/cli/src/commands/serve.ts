@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import { addEngineFlags, parseWhole, tokenOption } from "../arguments.ts";
+import { readModels } from "../files.ts";
+import { note, print } from "../output.ts";
+
+interface Flags {
+  port?: number;
+  host?: string;
+  token?: string;
+  threads?: number;
+  models?: string;
+}
+
+async function run({ port, host, token, threads, models }: Flags): Promise<void> {
+  const { startServer } = await import("@blindrank/eval-server");
+  const server = await startServer({
+    port,
+    host,
+    token: token || undefined,
+    threads,
+    models: await readModels(models),
+  });
+  const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+  print(server.url);
+  note(`Listening on ${server.url}, ${token ? "with" : "without"} a token. Stop with Ctrl-C.`);
+  await stopped;
+  await server.close();
+}
+
+export function addServeCommand(program: Command): void {
+  const command = program
+    .command("serve")
+    .description("run an evaluation server, and print its URL")
+    .option("--port <port>", "0 takes any free one (default: 8470)", parseWhole(0))
+    .option("--host <host>", "anything but loopback needs a token (default: 127.0.0.1)")
+    .addOption(tokenOption("the bearer token that clients must send"))
+    .option("--models <file>", "a JSON file of models that clients may use");
+  addEngineFlags(command).action(run);
+}

@@ -1,0 +1,58 @@
+import { createReadStream } from "node:fs";
+import type { Model } from "@blindrank/eval-server";
+import { MAX_FILE_BYTES, type ReadOptions } from "@blindrank/tables";
+import { type Command, Option } from "commander";
+import { UsageError } from "./arguments.ts";
+
+const FAULTS: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+};
+
+export function addFileFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--decimal <mark>", "the file's decimal mark, if it leaves a doubt").choices(["point", "comma"]),
+    )
+    .option("--header", "the first row holds the columns' names")
+    .option("--no-header", "the first row holds values");
+}
+
+export function readOptionsOf({ column, decimal, header }: ReadOptions): ReadOptions {
+  return { column, decimal, header };
+}
+
+/** "-" is standard input. */
+export async function readBytes(path: string): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > MAX_FILE_BYTES) break;
+    }
+  } catch (error) {
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw new UsageError(`Cannot read ${JSON.stringify(path)}: ${FAULTS[code] ?? message}. Check the path.`);
+  }
+  if (size <= MAX_FILE_BYTES) return Buffer.concat(chunks);
+  throw new UsageError(
+    `${JSON.stringify(path)} is over ${MAX_FILE_BYTES / 2 ** 20} MiB. Save only the columns that you need.`,
+  );
+}
+
+export async function readModels(path: string | undefined): Promise<Record<string, Model> | undefined> {
+  if (path === undefined) return undefined;
+  const text = new TextDecoder().decode(await readBytes(path));
+  const cure = "It must hold one object, from each model's name to the model.";
+  let models: unknown;
+  try {
+    models = JSON.parse(text);
+  } catch (error) {
+    throw new UsageError(`${JSON.stringify(path)} is not JSON (${(error as Error).message}). ${cure}`);
+  }
+  if (typeof models === "object" && models !== null && !Array.isArray(models)) return models as Record<string, Model>;
+  throw new UsageError(`${JSON.stringify(path)} holds no models. ${cure}`);
+}

@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import { BlindrankError, type ErrorCode } from "@blindrank/client-sdk";
+import { TableError } from "@blindrank/tables";
+import { Command, CommanderError } from "commander";
+import { UsageError } from "./arguments.ts";
+import { runExample } from "./commands/example.ts";
+import { addPlanCommand } from "./commands/plan.ts";
+import { addQueryCommands } from "./commands/query.ts";
+import { addScoreCommand } from "./commands/score.ts";
+import { addServeCommand } from "./commands/serve.ts";
+import { note, plain } from "./output.ts";
+
+const [SUCCESS, FAILURE, BAD_USAGE] = [0, 1, 2];
+const USER_FAULTS: readonly ErrorCode[] = ["INVALID_INPUT", "VALUE_OUT_OF_RANGE", "TOO_LARGE"];
+
+function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const program = new Command("blindrank")
+    .description(
+      "Ranks, sorts and takes order statistics of numbers that the server never sees.\nWithout arguments, it runs an example.",
+    )
+    .version(version)
+    .showHelpAfterError("Add --help to see what is possible.")
+    .exitOverride();
+  for (const add of [addQueryCommands, addScoreCommand, addPlanCommand, addServeCommand]) add(program);
+  return program;
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_USAGE;
+  if (!(error instanceof UsageError || error instanceof TableError || error instanceof BlindrankError)) throw error;
+  note(`blindrank: ${plain(error.message)}`);
+  return error instanceof BlindrankError && !USER_FAULTS.includes(error.code) ? FAILURE : BAD_USAGE;
+}
+
+/** Gives the exit code. */
+export async function main(args: readonly string[]): Promise<number> {
+  // A reader that has seen enough, such as `head`, is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  try {
+    await (args.length === 0 ? runExample() : createProgram().parseAsync(args, { from: "user" }));
+    return SUCCESS;
+  } catch (error) {
+    return report(error);
+  }
+}

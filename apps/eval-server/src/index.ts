@@ -1,0 +1,2 @@
+export { BlindrankError, type ErrorCode, type Model } from "@blindrank/server-engine";
+export { type Server, type ServerOptions, startServer } from "./server.ts";
