@@ -1,10 +1,17 @@
 import { createHash, type Hash } from "node:crypto";
-import { BlindrankError, type Chunk } from "@blindrank/shared-protocol";
+import { BlindrankError, type Chunk, type Plan } from "@blindrank/shared-protocol";
 
 /** The largest key of any plan is well under this. */
 const MAX_BLOB_BYTES = 2 ** 29;
 /** What each blob counts for besides its bytes, so that tiny ones cannot pile up without end. */
 const OVERHEAD_BYTES = 4096;
+/** The frame around a key or a ciphertext is well under this. */
+const HEADER_BYTES = 1024;
+
+/** The storage that a job's uploads take when all are held at once. */
+export function footprintOf({ bytes, keys, input: { layout } }: Plan): number {
+  return bytes.keys + bytes.input + (keys.length + layout.groups * layout.parts) * (HEADER_BYTES + OVERHEAD_BYTES);
+}
 
 interface Blob {
   /** Shared, so that the engine's threads read them in place. */
@@ -38,6 +45,8 @@ export class BlobStore {
     if (offset + bytes.length > size || (known && !known.hasher && known.bytes.length !== size)) {
       throw new BlindrankError("INVALID_MESSAGE", "The chunk does not agree with its blob's size. Send the true size.");
     }
+    // Only a first chunk may start an upload, since that pushes others out.
+    if (offset > 0 && known?.bytes.length !== size) return 0;
     // An unfinished upload that claimed another size must not stand in the way of the real one.
     if (known && known.bytes.length !== size) this.#evict(hash);
     const blob = this.#blobs.get(hash) ?? this.#create(hash, size);

@@ -75,7 +75,17 @@ export function createApp(
   token: string | undefined,
   onError: (error: unknown) => void,
 ): FastifyInstance {
-  const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_TIMEOUT_MS, forceCloseConnections: true });
+  const refuse = (error: unknown, reply: FastifyReply): FastifyReply => {
+    const failure = failureOf(translate(error), onError);
+    return send(reply, STATUS[failure.code] ?? 400, { error: failure });
+  };
+  const app = fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    forceCloseConnections: true,
+    // A path that cannot be decoded never reaches the error handler.
+    frameworkErrors: (_error, _request, reply) => refuse(noSuchRoute(), reply),
+  });
   const procedures = new Map(Object.entries(router._def.procedures as unknown as Record<string, AnyTRPCProcedure>));
 
   // This runs before the body is read, so a stranger's upload is never taken in.
@@ -83,17 +93,14 @@ export function createApp(
   app.removeAllContentTypeParsers();
   app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
   app.setNotFoundHandler(() => Promise.reject(noSuchRoute()));
-  app.setErrorHandler((error, _request, reply) => {
-    const failure = failureOf(translate(error), onError);
-    return send(reply, STATUS[failure.code] ?? 400, { error: failure });
-  });
+  app.setErrorHandler((error, _request, reply) => refuse(error, reply));
 
-  app.post<{ Params: { path: string }; Body: Buffer }>(
+  app.post<{ Params: { path: string }; Body: Buffer | undefined }>(
     `/${API_PATH}/:path`,
     async ({ params: { path }, body }, reply) => {
       const type = procedures.get(path)?._def.type;
       if (!type) throw noSuchRoute();
-      const input = decodeFrame(body);
+      const input = decodeFrame(body ?? new Uint8Array());
       const call = {
         router,
         path,

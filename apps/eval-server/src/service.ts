@@ -10,7 +10,7 @@ import {
   type Plan,
   type Service,
 } from "@blindrank/shared-protocol";
-import { BlobStore } from "./blobs.ts";
+import { BlobStore, footprintOf } from "./blobs.ts";
 import { Jobs } from "./jobs.ts";
 
 /** Keeps everything in memory, so a restart loses only what clients can send again. */
@@ -32,9 +32,9 @@ export class MemoryService implements Service {
 
   async plan(request: CheckedRequest): Promise<Plan> {
     const plan = await this.#engine.plan(request);
-    const bytes = plan.bytes.keys + plan.bytes.input;
+    const bytes = footprintOf(plan);
     if (bytes <= this.#capacity) return plan;
-    const [needed, room] = [bytes, this.#capacity].map((size) => Math.round(size / 1e6));
+    const [needed, room] = [Math.ceil(bytes / 1e6), Math.floor(this.#capacity / 1e6)];
     throw new BlindrankError(
       "TOO_LARGE",
       `The job uploads ${needed} MB, and this server stores ${room} MB. Ask for less, or give it more storage.`,
