@@ -10,6 +10,7 @@ export interface ConnectionFlags {
   token?: string;
   threads?: number;
   models?: string;
+  model?: string;
 }
 
 /** Talks to the server that the flags name, or else to a real one that lives on loopback for this call. */
@@ -23,9 +24,14 @@ export async function withClient<Result>(
     if (flags.threads !== undefined) note("--threads has no effect here: the server chooses its own.");
     return work(await connect({ url: flags.server, token: flags.token || undefined }));
   }
+  const models = await readModels(flags.models);
+  if (models && flags.model !== undefined && !Object.hasOwn(models, flags.model)) {
+    const names = JSON.stringify(Object.keys(models));
+    throw new UsageError(`The file has no model ${JSON.stringify(flags.model)}. Pass --model with one of ${names}.`);
+  }
   const { startServer } = await import("@blindrank/eval-server");
   const token = randomId();
-  const server = await startServer({ port: 0, token, threads: flags.threads, models: await readModels(flags.models) });
+  const server = await startServer({ port: 0, token, threads: flags.threads, models });
   try {
     return await work(await connect({ url: server.url, token }));
   } finally {

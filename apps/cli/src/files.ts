@@ -9,6 +9,8 @@ const FAULTS: Readonly<Record<string, string>> = {
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
 };
+/** Values that were typed where a file's name belongs. */
+const NUMBERS = /^[-\d.]+([, ]+[-\d.]+)+$/;
 
 export function addFileFlags(command: Command): Command {
   return command
@@ -35,7 +37,10 @@ export async function readBytes(path: string): Promise<Uint8Array> {
     }
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
-    throw new UsageError(`Cannot read ${JSON.stringify(path)}: ${FAULTS[code] ?? message}. Check the path.`);
+    const cure = NUMBERS.test(path)
+      ? 'Put the values in a file, one on each line, or pipe them in and pass "-".'
+      : "Check the path.";
+    throw new UsageError(`Cannot read ${JSON.stringify(path)}: ${FAULTS[code] ?? message}. ${cure}`);
   }
   if (size <= MAX_FILE_BYTES) return Buffer.concat(chunks);
   throw new UsageError(

@@ -12,6 +12,15 @@ import { note, plain } from "./output.ts";
 
 const [SUCCESS, FAILURE, BAD_USAGE] = [0, 1, 2];
 const USER_FAULTS: readonly ErrorCode[] = ["INVALID_INPUT", "VALUE_OUT_OF_RANGE", "TOO_LARGE"];
+/** The server and the SDK know nothing of flags. */
+const HINTS: Partial<Record<ErrorCode, string>> = { UNAUTHORIZED: " Use --token, or set BLINDRANK_TOKEN." };
+
+const EXAMPLES = `
+Examples:
+  blindrank rank results.csv --column score --descending
+  blindrank query min,median,max results.csv --column score
+  printf '50\\n10\\n20\\n' | blindrank sort -
+  blindrank rank --help`;
 
 function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
@@ -21,6 +30,7 @@ function createProgram(): Command {
     )
     .version(version)
     .showHelpAfterError("Add --help to see what is possible.")
+    .addHelpText("after", EXAMPLES)
     .exitOverride();
   for (const add of [addQueryCommands, addScoreCommand, addPlanCommand, addServeCommand]) add(program);
   return program;
@@ -29,7 +39,8 @@ function createProgram(): Command {
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_USAGE;
   if (!(error instanceof UsageError || error instanceof TableError || error instanceof BlindrankError)) throw error;
-  note(`blindrank: ${plain(error.message)}`);
+  const hint = error instanceof BlindrankError ? HINTS[error.code] : undefined;
+  note(`blindrank: ${plain(error.message)}${hint ?? ""}`);
   return error instanceof BlindrankError && !USER_FAULTS.includes(error.code) ? FAILURE : BAD_USAGE;
 }
 

@@ -9,6 +9,7 @@ import {
   type QueryFlags,
   type QueryName,
   queriesOf,
+  UsageError,
 } from "../arguments.ts";
 import { type ConnectionFlags, withClient } from "../connection.ts";
 import { duration, megabytes, print } from "../output.ts";
@@ -28,9 +29,11 @@ function requestOf(names: readonly QueryName[], flags: Flags): Request {
   // The cost hardly depends on which ranks are picked, so a plan can do without them.
   const k = flags.k ?? (names.some((name) => ["kth", "mask", "top"].includes(name)) ? 1 : undefined);
   const queries = queriesOf(names, { ...flags, k, q: flags.q ?? (names.includes("quantile") ? 0.5 : undefined) });
-  if (names[0] === "mode")
-    return { input: { kind: "categories", length, categories: levels ?? DEFAULT_CATEGORIES }, queries };
-  return { input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS }, queries };
+  if (!names.includes("mode")) {
+    return { input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS }, queries };
+  }
+  if (batch !== undefined) throw new UsageError("--batch does not apply to mode. Leave it out.");
+  return { input: { kind: "categories", length, categories: levels ?? DEFAULT_CATEGORIES }, queries };
 }
 
 function describe(plan: Plan): string {

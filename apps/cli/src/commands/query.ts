@@ -39,16 +39,25 @@ function announce<Cell>({ name, cells }: Column<Cell>): (Cell | null)[] {
   return cells;
 }
 
-function windowsOf<Cell>(cells: readonly Cell[], size: number): Cell[][] {
+function windowsOf(cells: readonly (number | null)[], size: number): (number | null)[][] {
   if (cells.length % size !== 0) {
     throw new UsageError(
       `${cells.length} rows do not divide into windows of ${size}. Choose a --window that divides them.`,
     );
   }
+  const gap = cells.indexOf(null);
+  if (gap >= 0) {
+    throw new UsageError(`Data row ${gap + 1} is empty, and --window needs a value in every row. Fill it in.`);
+  }
   return Array.from({ length: cells.length / size }, (_, i) => cells.slice(i * size, (i + 1) * size));
 }
 
 async function runNumbers(names: readonly QueryName[], file: string, flags: Flags): Promise<void> {
+  if (names.includes("mode")) {
+    throw new UsageError(
+      "mode reads categories, and the other queries read numbers. Run it alone: blindrank mode FILE.",
+    );
+  }
   const queries = queriesOf(names, flags);
   const options = { format: formatOf(flags) };
   const cells = announce(readNumbers(await readBytes(file), readOptionsOf(flags)));
@@ -66,7 +75,10 @@ async function runNumbers(names: readonly QueryName[], file: string, flags: Flag
 
 async function runMode(file: string, flags: Flags): Promise<void> {
   const labels = announce(readLabels(await readBytes(file), readOptionsOf(flags)));
-  await answer(flags, prepareMode(labels, { categories: flags.categories?.split(",") }), (label) => label, lines);
+  const categories = flags.categories?.split(",").map((category) => category.trim());
+  const stray = categories && labels.find((label) => label !== null && !categories.includes(label));
+  if (stray) throw new UsageError(`The label ${JSON.stringify(stray)} is not in --categories. Add it to the list.`);
+  await answer(flags, prepareMode(labels, { categories }), (label) => label, lines);
 }
 
 function addColumnFlags(command: Command): Command {

@@ -1,0 +1,209 @@
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { connect, prepare } from "blindrank/client";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { ROOT, startNode } from "./support/processes.ts";
+
+const range = { min: 0, max: 10 };
+const FILES = {
+  "five.txt": "50\n10\n20\n20\n40\n",
+  "prices.csv": "item,price,stock\npen,2.5,4\nink,-1,3\npad,0.5,2\nnib,2,1\n",
+  "gaps.csv": "name,score\na,30\nb,\nc,10\nd,20\n",
+  "colours.csv": "colour\nred\nblue\ngreen\nblue\nred\n",
+  "points.csv": "x,y\n1,1\n9,8\n2,0\n",
+  "models.json": JSON.stringify({ sides: { kind: "linear", weights: [[-1], [1]], bias: [10, 0], range } }),
+  "nan.csv": "v\n1\nNaN\n3\n",
+  "infinity.csv": "v\n1\n2\nInfinity\n",
+  "text.csv": "v\n1\nabc\n3\n",
+  "empty.csv": "",
+};
+
+const folder = mkdtempSync(join(tmpdir(), "blindrank-cli-"));
+for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
+afterAll(() => rmSync(folder, { recursive: true }));
+
+/** A line is split at its spaces; a list is passed as it is. */
+function start(line, options = {}) {
+  const args = Array.isArray(line) ? line : line.split(" ");
+  return startNode([join(ROOT, "apps/cli/bin/blindrank.js"), ...args], { cwd: folder, ...options });
+}
+
+const run = (line, options = {}) => start(line, options).ended;
+
+async function stdoutOf(line, options = {}) {
+  const { code, stdout, stderr } = await run(line, options);
+  expect(code, stderr).toBe(0);
+  return stdout;
+}
+
+const jsonOf = async (line) => JSON.parse(await stdoutOf(`${line} --json`));
+const positive = expect.toSatisfy((value) => typeof value === "number" && value > 0);
+
+describe("queries", () => {
+  test("the bare command ranks and sorts its example", async () => {
+    const rows = (await stdoutOf([])).trim().split("\n");
+    expect(rows.map((row) => row.replace(/ +/g, " "))).toEqual([
+      "scores 50 10 20 20 40 -7.5 92.5 65",
+      "ranks 6 2 3.5 3.5 5 1 8 7",
+      "sorted -7.5 10 20 20 40 50 65 92.5",
+    ]);
+  });
+
+  test("ranks go to stdout, one on each line, and notes to stderr", async () => {
+    expect(await run("rank five.txt")).toEqual({
+      code: 0,
+      stdout: "5\n1\n2.5\n2.5\n4\n",
+      stderr: expect.stringMatching(/^Read 5 values.*Evaluated under encryption/s),
+    });
+  });
+
+  test("values can come from standard input, and flags shape the ranks", async () => {
+    expect(await stdoutOf("rank - --ties min --descending", { input: FILES["five.txt"] })).toBe("1\n5\n3\n3\n2\n");
+  });
+
+  test("sort takes the column that is named", async () => {
+    expect(await stdoutOf("sort prices.csv --column price")).toBe("-1\n0.5\n2\n2.5\n");
+  });
+
+  test("--json prints one object and nothing else", async () => {
+    expect(await jsonOf("rank five.txt --threads 1")).toEqual({
+      result: [5, 1, 2.5, 2.5, 4],
+      parameters: { ringDimension: positive, logQP: positive, depth: positive },
+      seconds: { keygen: positive, encrypt: positive, evaluate: positive, decrypt: positive },
+      bytes: { keys: positive, input: positive, result: positive },
+      kernels: expect.any(String),
+      threads: 1,
+    });
+  });
+
+  test("an empty cell has a null rank, and keeps its position", async () => {
+    expect((await jsonOf("query rank,argmin gaps.csv")).result).toEqual({ rank: [3, null, 1, 2], argmin: 2 });
+    expect(await run("rank gaps.csv")).toMatchObject({
+      stdout: "3\n\n1\n2\n",
+      stderr: expect.stringContaining("left out 1 empty"),
+    });
+  });
+
+  test("query labels each answer", async () => {
+    expect(await stdoutOf("query median,top five.txt --k 2")).toBe("median: 20\ntop: 0 50,4 40\n");
+  });
+
+  test("--window answers for each run of rows", async () => {
+    expect(await stdoutOf("rank prices.csv --column price --window 2")).toBe("2,1\n1,2\n");
+  });
+
+  test("mode settles a tie by --categories", async () => {
+    expect(await stdoutOf(["mode", "colours.csv", "--categories", "green, blue, red"])).toBe("blue\n");
+  });
+
+  test("score answers for each row", async () => {
+    expect(await stdoutOf("score argmax points.csv --columns x --model sides --models models.json")).toBe("0\n1\n0\n");
+  });
+});
+
+test("plan gives the same figures as text and as JSON", async () => {
+  const plan = await jsonOf("plan rank --length 128");
+  expect(plan).toEqual({
+    parameters: { ringDimension: positive, logQP: positive, depth: positive },
+    seconds: { evaluate: positive },
+    bytes: { keys: positive, input: positive, result: positive, memory: positive },
+    errorBound: expect.toSatisfy((bound) => bound < 0.5),
+    kernels: expect.any(String),
+    threads: positive,
+  });
+  const { ringDimension, logQP, depth } = plan.parameters;
+  const text = await stdoutOf("plan rank --length 128");
+  expect(text).toContain(`ring ${ringDimension}, ${logQP}-bit modulus, depth ${depth}`);
+  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time"]);
+});
+
+describe("serve", () => {
+  test("it takes its token from the environment, answers those who have it, and stops on Ctrl-C", async () => {
+    const env = { BLINDRANK_TOKEN: "right" };
+    const server = start("serve --port 0 --models models.json", { env });
+    const url = await server.firstLine();
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
+
+    const rank = `rank five.txt --server ${url}`;
+    expect(await stdoutOf(rank, { env })).toBe("5\n1\n2.5\n2.5\n4\n");
+    expect(await stdoutOf(`score argmin points.csv --columns y --model sides --server ${url} --token right`)).toBe(
+      "1\n0\n1\n",
+    );
+    const failure = (pattern) => ({ code: 1, stdout: "", stderr: expect.stringMatching(pattern) });
+    expect(await run(rank)).toEqual(failure(/needs a token.*--token.*BLINDRANK_TOKEN/));
+    expect(await run(`${rank} --token wrong`, { env })).toEqual(failure(/token is wrong/));
+    expect(await run(`serve --port ${new URL(url).port}`)).toEqual(failure(/in use/));
+
+    server.child.kill("SIGINT");
+    expect(await server.ended).toMatchObject({ code: 0, stdout: `${url}\n` });
+    expect(await run(rank)).toEqual(failure(`Cannot reach ${url}`));
+  });
+
+  test("--storage limits what a job may upload", async () => {
+    const url = await start("serve --port 0 --storage 1").firstLine();
+    expect(await run(`rank five.txt --server ${url}`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("this server stores 1 MB"),
+    });
+  });
+
+  test("--memory lowers what a job may take", async () => {
+    const question = prepare([...Array(300).keys()], [{ type: "rank" }]);
+    const memoryWith = async (megabytes) => {
+      const client = await connect({ url: await start(`serve --port 0 --memory ${megabytes}`).firstLine() });
+      return (await client.plan(question)).bytes.memory;
+    };
+    expect(await memoryWith(1)).toBeLessThan(await memoryWith(2000));
+  });
+});
+
+test("Ctrl-C cancels a job, and prints no result", async () => {
+  // The job's first message waits at this mock, so the signal is sure to come while it is under way.
+  const mock = createServer().listen(0, "127.0.0.1");
+  onTestFinished(() => mock.close().closeAllConnections());
+  await once(mock, "listening");
+  const { child, ended } = start(`rank five.txt --server http://127.0.0.1:${mock.address().port}`);
+  await once(mock, "request");
+  child.kill("SIGINT");
+  expect(await ended).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(/The job was cancelled\.\n$/) });
+});
+
+test("--help and --version succeed", async () => {
+  expect(await stdoutOf("--help")).toMatch(/^Usage: blindrank.*Examples:/s);
+  expect(await stdoutOf("--version")).toMatch(/^\d+\.\d+\.\d+\n$/);
+});
+
+test.each([
+  ["rank nan.csv --json", /Line 3, "NaN", is not a finite number/],
+  ["rank infinity.csv", /Line 4, "Infinity", is not a finite number/],
+  ["rank text.csv", /Line 3, "abc", is not a number/],
+  ["rank empty.csv", /file is empty/],
+  ["rank prices.csv --column cost", /no column "cost".*"price"/],
+  ["rank absent.csv", /"absent\.csv": there is no such file/],
+  ["rank 50,10,20", /no such file.*Put the values in a file/],
+  ["rnak five.txt", /unknown command.*Did you mean rank/s],
+  ["sort five.txt --ties min", /unknown option '--ties'/],
+  ["rank five.txt --ties first", /--ties.*average, ordinal, min, max/],
+  ["kth five.txt", /kth needs --k/],
+  ["kth five.txt --k 6", /k from 1 to 5/],
+  ["quantile five.txt --q 50", /--q.*from 0 to 1/],
+  ["query min,max five.txt --k 2", /--k applies only to/],
+  ["query min,mode five.txt", /blindrank mode FILE/],
+  ["rank five.txt --min 0", /--min, --max and --step go together/],
+  ["rank five.txt --min 0 --max 40 --step 10", /50 is above/],
+  ["max five.txt --window 2", /5 rows do not divide into windows of 2/],
+  ["max gaps.csv --window 2", /row 2 is empty.*--window/],
+  ["mode colours.csv --categories red,blue", /"green" is not in --categories/],
+  ["score argmax points.csv --columns x --model sides", /--server.*--models/],
+  ["score argmax points.csv --columns x --model side --models models.json", /no model "side".*"sides"/],
+  ["score argmax points.csv --columns x --model sides --models five.txt", /"five\.txt" is not JSON/],
+  ["plan rank --length 16385", /16,385 values, and the limit is 16,384/],
+  ["plan mode --length 8 --batch 2", /--batch does not apply to mode/],
+])("%s exits with 2, and names the cause", async (line, pattern) => {
+  const outcome = await run(line);
+  expect(outcome).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(pattern) });
+  expect(outcome.stderr).not.toMatch(/^\s+at /m);
+});
