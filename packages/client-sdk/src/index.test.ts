@@ -1,0 +1,44 @@
+// Raw decryptions can give the key away, so whatever joins the public surface must be added here on purpose.
+import { readFileSync } from "node:fs";
+import { inspect } from "node:util";
+import { expect, test } from "vitest";
+import * as sdk from "./index.ts";
+import { holderOf } from "./keys/key-set.ts";
+
+const BUILT_IN = ["constructor", "length", "name", "prototype"];
+const membersOf = (object) => Reflect.ownKeys(object).filter((name) => !BUILT_IN.includes(name));
+
+/** Every object and function that properties and prototypes lead to. */
+function reachable(value, seen = new Set()) {
+  if (Object(value) !== value || seen.has(value)) return seen;
+  seen.add(value);
+  for (const name of Reflect.ownKeys(value)) reachable(Object.getOwnPropertyDescriptor(value, name).value, seen);
+  return reachable(Object.getPrototypeOf(value), seen);
+}
+
+test("blindrank publishes this entry of the SDK alone, and it exports none of the key's internals", () => {
+  const { exports } = JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8"));
+  const published = JSON.stringify(exports).match(/client-sdk\/[^"]*\.js/g);
+  expect(new Set(published)).toEqual(new Set(["client-sdk/dist/index.js"]));
+  expect(Object.keys(sdk).filter((name) => /decrypt|holder|secret|encryptor|scratch/i.test(name))).toEqual([]);
+});
+
+test("a key set makes keys, and does not decrypt", () => {
+  expect(membersOf(sdk.KeySet.generate())).toEqual(["id"]);
+  expect(membersOf(sdk.KeySet.prototype).sort()).toEqual(["evaluationKeys", "publicKey", "toBytes"]);
+});
+
+test("the only decryption within reach is a question's, which rounds and checks", async () => {
+  const keys = sdk.KeySet.generate();
+  const question = sdk.prepare([1, 2], [{ type: "rank" }]);
+  const client = await sdk.connect({ url: "http://blindrank.invalid", keys });
+  const decryptorsIn = (roots) => [...reachable(roots)].filter((object) => Object.hasOwn(object, "decrypt"));
+  expect(decryptorsIn([{ ...sdk }, keys, question, client])).toEqual([Object.getPrototypeOf(question)]);
+  expect(decryptorsIn([holderOf(keys)])).toHaveLength(1);
+});
+
+test("logging a key set shows its id alone", () => {
+  const keys = sdk.KeySet.generate();
+  expect(JSON.stringify(keys)).toBe(`{"id":"${keys.id}"}`);
+  expect(inspect(keys, { showHidden: true })).toBe(`KeySet { id: '${keys.id}' }`);
+});

@@ -1,0 +1,65 @@
+import { expect, test } from "vitest";
+import { prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
+
+const RANK = { type: "rank" };
+const failure = (fault, code = "INVALID_INPUT") =>
+  expect.objectContaining({ name: "BlindrankError", code, message: expect.stringContaining(fault) });
+
+test.each([
+  [[1, null, Number.NaN], "index 2 is NaN"],
+  [[Number.POSITIVE_INFINITY], "index 0 is Infinity"],
+  [Float64Array.of(1, Number.NEGATIVE_INFINITY), "index 1 is -Infinity"],
+  [[1, "2"], 'index 1 is the text "2"'],
+  [[1n], "a value of type bigint"],
+  [[true], "a value of type boolean"],
+  [[[1, 2]], "index 0 is a list"],
+  [[], "There are no values"],
+  [[null, undefined], "There are no values"],
+  ["123", 'as an array, but got the text "123"'],
+  [undefined, "as an array, but got undefined"],
+  [new Set([1]), "as an array"],
+])("the values %o are refused", (values, fault) => {
+  expect(() => prepare(values, [RANK])).toThrow(failure(fault));
+});
+
+test("16,384 values are the most, and empty cells do not count", () => {
+  const values = Array(16_384).fill(1);
+  expect(prepare([null, ...values], [RANK]).request.input.length).toBe(16_384);
+  expect(() => prepare([1, ...values], [RANK])).toThrow(failure("the limit is 16,384", "TOO_LARGE"));
+});
+
+test("k counts values, not cells", () => {
+  expect(() => prepare([1, null, 2], [{ type: "kth", k: 3 }])).toThrow(failure("only 2 values"));
+});
+
+test("a request tells the count of values and a coarse width, and nothing else of them", () => {
+  const { request } = prepare([52_000, null, 61_500, 48_250], [RANK]);
+  expect(request.input).toEqual({ kind: "numbers", length: 3, batch: 1, levels: 128 });
+  expect(prepare(Int8Array.of(-3, 100, 0), [RANK]).request).toEqual(request);
+});
+
+test.each([
+  [[], "There are no vectors"],
+  [[[1, 2], [1]], "Vector 1 has 1 values, but vector 0 has 2"],
+  [[[1], [Number.NaN]], "index 0 in vector 1 is NaN"],
+  [[1, 2], "as an array"],
+])("the batch %o is refused", (vectors, fault) => {
+  expect(() => prepareBatch(vectors, RANK)).toThrow(failure(fault));
+});
+
+test.each([
+  [[], {}, "There are no labels"],
+  [["a", {}], {}, "index 1 is a value of type object"],
+  [[Number.NaN], {}, "index 0 is NaN"],
+  [["a", null, "c"], { categories: ["a", "b"] }, 'index 2 is the text "c", which is not among the categories'],
+])("the labels %o with %o are refused", (labels, options, fault) => {
+  expect(() => prepareMode(labels, options)).toThrow(failure(fault));
+});
+
+test.each([
+  [[], "There are no samples"],
+  [[[1, null]], "Sample 0 has an empty cell"],
+  [[[1], [Number.NaN]], "in sample 1 is NaN"],
+])("the samples %o are refused", (samples, fault) => {
+  expect(() => prepareScores("iris", samples, RANK)).toThrow(failure(fault));
+});

@@ -1,0 +1,102 @@
+import { expect, test } from "vitest";
+import { answerOf } from "./answers.ts";
+import { numbersOf } from "./cells.ts";
+import { quantise } from "./format.ts";
+
+const IMPLAUSIBLE = expect.objectContaining({ name: "BlindrankError", code: "DECRYPTION_FAILED" });
+
+/** The four values have the levels 4, 0, 1 and 1. */
+const CELLS = [50, null, 10, 20, 20];
+
+function answer(query, fields, list = CELLS) {
+  const cells = numbersOf(list);
+  const wholes = fields.map((field) => field.map(BigInt));
+  return answerOf(query, wholes, cells, quantise(cells.values));
+}
+
+function tuples(length, choices) {
+  if (length === 0) return [[]];
+  return tuples(length - 1, choices).flatMap((rest) => choices.map((choice) => [...rest, choice]));
+}
+
+/** As a result holds them: average ranks are doubled. */
+function plainRanks(values, ties) {
+  return values.map((value, i) => {
+    const min = values.filter((other) => other < value).length + 1;
+    const max = values.filter((other) => other <= value).length;
+    const ordinal = min + values.slice(0, i).filter((other) => other === value).length;
+    return { min, max, ordinal, average: min + max }[ties];
+  });
+}
+
+test.each(["average", "ordinal", "min", "max"])(
+  "exactly the %s ranks that four values can have are accepted",
+  (ties) => {
+    const possible = new Set(tuples(4, [1, 2, 3, 4]).map((values) => String(plainRanks(values, ties))));
+    const accepted = tuples(4, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]).filter((ranks) => {
+      try {
+        return answer({ type: "rank", ties }, [ranks]);
+      } catch (error) {
+        if (error.code !== "DECRYPTION_FAILED") throw error;
+        return false;
+      }
+    });
+    expect(new Set(accepted.map(String))).toEqual(possible);
+  },
+);
+
+test.each([
+  [{ type: "rank", ties: "average" }, [[8, 2, 5, 5]], [4, null, 1, 2.5, 2.5]],
+  [{ type: "rank", ties: "max" }, [[4, 1, 3, 3]], [4, null, 1, 3, 3]],
+  [{ type: "mask", k: 1 }, [[0, 1, 0, 0]], [false, null, true, false, false]],
+  [{ type: "sort" }, [[0, 1, 1, 4]], [10, 20, 20, 50]],
+  [{ type: "sort", descending: true }, [[4, 1, 1, 0]], [50, 20, 20, 10]],
+  [{ type: "argsort" }, [[1, 2, 3, 0]], [2, 3, 4, 0]],
+  [{ type: "max" }, [[4]], 50],
+  [{ type: "argmin" }, [[1]], 2],
+  [{ type: "top", k: 1 }, [[0], [4]], [{ index: 0, value: 50 }]],
+  [{ type: "median" }, [[2]], 20],
+  [{ type: "quantile", q: 0.25 }, [[3]], 17.5],
+  [{ type: "quantile", q: [1, 0.01] }, [[4], [0, 1]], [50, 10.3]],
+])("%j reads %j as %j, around an empty cell", (query, fields, expected) => {
+  expect(answer(query, fields)).toEqual(expected);
+});
+
+test.each([
+  ["too few ranks", { type: "rank", ties: "ordinal" }, [[1, 2, 3]]],
+  ["ranks that are missing", { type: "rank", ties: "min" }, []],
+  ["a mask of nothing", { type: "mask", k: 1 }, [[0, 0, 0, 0]]],
+  ["a mask of two", { type: "mask", k: 1 }, [[1, 1, 0, 0]]],
+  ["a mask that is not 0 or 1", { type: "mask", k: 1 }, [[0, 2, 0, 0]]],
+  ["an unsorted sort", { type: "sort" }, [[0, 1, 4, 1]]],
+  ["a sort in the wrong direction", { type: "sort", descending: true }, [[0, 1, 1, 4]]],
+  ["a short sort", { type: "sort" }, [[0, 1, 4]]],
+  ["a sorted value above all inputs", { type: "sort" }, [[0, 1, 1, 5]]],
+  ["an argsort that is no permutation", { type: "argsort" }, [[1, 2, 2, 0]]],
+  ["a position past the end", { type: "argsort" }, [[1, 2, 3, 4]]],
+  ["a negative position", { type: "argmax" }, [[-1]]],
+  ["a minimum below all inputs", { type: "min" }, [[-1]]],
+  ["two minima", { type: "min" }, [[0, 0]]],
+  [
+    "a top that names one value twice",
+    { type: "top", k: 2 },
+    [
+      [0, 0],
+      [4, 4],
+    ],
+  ],
+  [
+    "a top that rises",
+    { type: "top", k: 2 },
+    [
+      [2, 0],
+      [1, 4],
+    ],
+  ],
+  ["a top without values", { type: "top", k: 1 }, [[0]]],
+  ["a median above all inputs", { type: "median" }, [[9]]],
+  ["a quantile's neighbours in the wrong order", { type: "quantile", q: 0.01 }, [[1, 0]]],
+  ["a quantile that is missing", { type: "quantile", q: [0, 1] }, [[0]]],
+])("a result with %s is refused", (_, query, fields) => {
+  expect(() => answer(query, fields)).toThrow(IMPLAUSIBLE);
+});
