@@ -69,7 +69,9 @@ export function numbersCodec(
     filler({ input: { layout } }) {
       const capacity = BigInt(layout.base) ** BigInt(layout.digitLanes * layout.parts);
       mustHold(
-        layout.period >= length && layout.groups * layout.instances >= batch.length && capacity >= BigInt(levels),
+        layout.period * layout.rows >= length &&
+          layout.groups * layout.instances >= batch.length &&
+          capacity >= BigInt(levels),
       );
       return (placement) => digitSlots(placement, codes);
     },
@@ -101,9 +103,9 @@ export function categoriesCodec<Label extends Category>(
   const input = { kind: "categories", length: samples.length, categories: categories.length };
   return {
     request: checkRequest({ input, queries: [{ type: "mode" }], encryption: options.encryption }),
-    filler({ ringDimension, input: { layout } }) {
-      const capacity = (layout.parts * ringDimension) / 2 / layout.period;
-      mustHold(layout.period >= categories.length && capacity >= samples.length && layout.groups === 1);
+    filler({ input: { layout } }) {
+      const capacity = layout.parts * layout.columns * layout.lanes;
+      mustHold(layout.rows >= categories.length && capacity >= samples.length && layout.groups === 1);
       return (placement) => categorySlots(placement, samples);
     },
     answer: ([[field]]) => categories[within(field, 1, 0, categories.length - 1)[0]],
@@ -148,8 +150,8 @@ export function samplesCodec(
     request: checkRequest({ input: { kind: "samples", batch: samples.length, model }, queries, encryption }),
     filler(plan) {
       const { features } = modelOf(plan);
-      const { groups, instances, parts, period } = plan.input.layout;
-      mustHold(groups * instances >= samples.length && parts * period >= features.length);
+      const { groups, instances, parts, columns } = plan.input.layout;
+      mustHold(groups * instances >= samples.length && parts * columns >= features.length);
       const normalised = samples.map((sample, i) => normalise(sample, i, features));
       return (placement) => featureSlots(placement, normalised);
     },

@@ -40,9 +40,9 @@ function checkKeys({ ringDimension, primes, keys }: Plan): void {
 }
 
 function checkInput({ ringDimension, primes, input }: Plan): void {
-  const { lanes, instances, digitLanes, period, base } = input.layout;
+  const { rows, columns, lanes, instances, digitLanes, period, base } = input.layout;
   if (input.limbs >= primes.length) refusePlan("the input needs more primes than the plan lists");
-  if (instances * digitLanes > lanes || period * lanes > ringDimension / 2)
+  if (instances * digitLanes > lanes || period > columns || rows * columns * lanes !== ringDimension / 2)
     refusePlan("its layout does not fit the slots");
   if (input.scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
 }

@@ -25,7 +25,7 @@ export function* inputSlots(codec: Codec<unknown>, plan: Plan): Generator<Float6
   const { layout } = plan.input;
   const fill = codec.filler(plan);
   for (let group = 0; group < layout.groups; group++) {
-    for (let part = 0; part < layout.parts; part++) yield fill({ layout, slots: plan.ringDimension / 2, group, part });
+    for (let part = 0; part < layout.parts; part++) yield fill({ layout, group, part });
   }
 }
 

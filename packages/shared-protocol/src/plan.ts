@@ -29,12 +29,14 @@ export const keySpecsSchema = z.array(keySpecSchema).max(MAX_KEYS);
 /** Where the client puts what: see docs/formats.md. */
 const layoutSchema = z.object({
   version: z.literal(1),
-  /** Slot = position·lanes + lane. */
+  /** Slot = (row·columns + column)·lanes + lane. */
+  rows: powerOfTwo,
+  columns: powerOfTwo,
   lanes: powerOfTwo,
   /** Lane = digit lane·instances + instance. */
   instances: powerOfTwo,
   digitLanes: powerOfTwo,
-  /** Positions repeat after this many. */
+  /** Column c holds block c mod period of the values, one value in each row. */
   period: powerOfTwo,
   /** Ciphertexts for each group of instances. Digit = digit lane·parts + part. */
   parts: z.int().min(1).max(MAX_INPUTS),

@@ -6,7 +6,7 @@ import type { SignStage } from "./sign.ts";
 import { FLAT_STAGES, MULTIPLICATIONS, minimaxStage, type Stage } from "./sign-stages.ts";
 
 /** One more prime in the chain slows all the work above it by about as much as this many multiplications. */
-const PRIME_COST = 2.5;
+export const PRIME_COST = 2.5;
 const MAX_PRIMES = 44;
 /** A stage on two primes adds no noise to speak of, until its last rescales come down to one. */
 const NARROWING_GAIN = 3;
@@ -38,6 +38,8 @@ export interface SignGoal {
 }
 
 export interface SignDesign extends Accuracy {
+  /** In multiplications. */
+  readonly cost: number;
   readonly stages: readonly SignStage[];
 }
 
@@ -99,7 +101,12 @@ function* flatSuccessors(goal: SignGoal, draft: Draft): Generator<Draft> {
   if (spread > FLAT_REACH || tie > FLAT_REACH) return;
   for (const stage of FLAT_STAGES) {
     const values = [1 - spread, 1, 1 + spread].map((x) => valueAt(stage.series, x));
-    const zero = { bias: valueAt(stage.series, tie), deviation: stage.gain.atZero * goal.rescaleNoise };
+    // A tie's noise is cubed. What is left of it has a small mean, and a deviation that covers its rare outliers.
+    const bias = valueAt(stage.series, factor * (draft.zero.bias + draft.zero.deviation));
+    const zero = {
+      bias,
+      deviation: stage.gain.atZero * goal.rescaleNoise + valueAt(stage.series, tie) / LAPLACE_MARGIN,
+    };
     yield { ...append(draft, factor, stage, 1), low: Math.min(...values), high: Math.max(...values), zero, flat: true };
   }
 }
@@ -116,6 +123,7 @@ function finish(goal: SignGoal, draft: Draft): SignDesign {
   const zero = goal.zero ? draft.zero : { bias: 0, deviation: 0 };
   return {
     stages: scaledStages(draft, factor),
+    cost: draft.cost,
     bias: factor * Math.max((draft.high - draft.low) / 2, zero.bias),
     deviation: factor * Math.max(LAST_STAGE_GAIN * draft.gain * goal.rescaleNoise, zero.deviation),
   };

@@ -8,8 +8,8 @@ export interface SignStage {
   readonly width: number;
 }
 
-/** The sign of x, as closely as `designSign` promised for these stages, at the scale of one prime. */
-export function evaluateSign(evaluator: Evaluator, x: Ciphertext, stages: readonly SignStage[]): Ciphertext {
+/** One polynomial after the other, ending at the scale of one prime. With the stages of `designSign`, the sign of x. */
+export function evaluateComposite(evaluator: Evaluator, x: Ciphertext, stages: readonly SignStage[]): Ciphertext {
   return stages.reduce((input, { series, width }, index) => {
     const limbs = input.limbs - width * depthOf(series.length - 1);
     const next = stages[index + 1];

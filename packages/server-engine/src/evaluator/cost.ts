@@ -4,19 +4,22 @@ import { type Combine, type Program, stepsOf } from "./program.ts";
 
 export const COST_RING = 2 ** 15;
 const SUM = 0.14;
-const TERM = 0.055;
-const PAIR = 0.08;
+const TERM = 0.07;
+const PAIR = 0.18;
 /** Computing a plaintext's slots and their Fourier transform. */
 const ENCODING = 14;
+
+/** Rotations come in chains, which divide c0 only once. */
+const ROTATION_DIVISIONS = 0.6;
 
 /** Dividing two polynomials by `removed` primes, which leaves `kept`. */
 function divisionCost(kept: number, removed: number): number {
   return 2 * (removed * (1.1 + TERM) + kept * (1 + 2 * SUM + (removed + 3) * TERM));
 }
 
-export function keySwitchCost(limbs: number, { digitLimbs, specialLimbs }: KeySpec): number {
+export function keySwitchCost(limbs: number, { rotation, digitLimbs, specialLimbs }: KeySpec): number {
   const targets = limbs + specialLimbs;
-  let cost = limbs * (1.4 + TERM) + divisionCost(limbs, specialLimbs);
+  let cost = limbs * (1.4 + TERM) + divisionCost(limbs, specialLimbs) * (rotation === 0 ? 1 : ROTATION_DIVISIONS);
   for (let start = 0; start < limbs; start += digitLimbs) {
     const size = Math.min(digitLimbs, limbs - start);
     cost += (targets - size) * (1 + SUM + (size + 1) * TERM) + 2 * targets * PAIR;
@@ -51,10 +54,11 @@ export function workspaceBlocks(program: Program, keys: readonly KeySpec[], thre
     if (step.kind === "combine" || step.kind === "rotate") {
       const plaintexts = step.kind === "combine" ? plaintextCount(step) : 0;
       // The result, a rotation's halfway point, and the key switch's source with its coefficients.
-      const shared = 6 * step.limbs + 2 * special + digits + 2;
+      const shared = 6 * step.limbs + 3 * special + digits + 2;
       peak = Math.max(peak, live + shared + threads * (digits + 3 * plaintexts + 3));
-      sizes.set(register, 2 * step.limbs);
-      live += 2 * step.limbs;
+      const tail = step.kind === "rotate" || step.drop + step.products.length + step.masked.length === 0 ? special : 0;
+      sizes.set(register, 2 * step.limbs + tail);
+      live += 2 * step.limbs + tail;
     }
     for (const operand of dead) live -= sizes.get(operand) ?? 0;
   }

@@ -45,6 +45,11 @@ export class OutOfPrimes extends Error {
   }
 }
 
+/** The circuit needs more slots than its ring has. */
+export class OutOfSlots extends Error {
+  override readonly name = "OutOfSlots";
+}
+
 /** What circuits are written against. It checks levels and scales, and traces each operation into a program. */
 export class Evaluator {
   readonly slots: number;

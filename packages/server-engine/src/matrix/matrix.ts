@@ -1,4 +1,4 @@
-import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
+import { type Ciphertext, type Evaluator, OutOfSlots } from "../evaluator/evaluator.ts";
 import type { Slots } from "../evaluator/program.ts";
 import { sumWindow } from "./grid.ts";
 
@@ -11,11 +11,9 @@ export class Matrix {
   readonly size: number;
 
   constructor(evaluator: Evaluator, size: number) {
-    if (!Number.isInteger(Math.log2(size)) || size < 1 || size * size > evaluator.slots) {
-      throw new RangeError(
-        `A matrix of size ${size} does not fit. Use a power of two whose square is at most ${evaluator.slots}.`,
-      );
-    }
+    if (!Number.isInteger(Math.log2(size)) || size < 1)
+      throw new RangeError(`A matrix's size must be a power of two, not ${size}.`);
+    if (size * size > evaluator.slots) throw new OutOfSlots(`A matrix of size ${size} needs a larger ring.`);
     this.evaluator = evaluator;
     this.size = size;
   }

@@ -20,7 +20,7 @@ export function describe(design: Design, { threads, memoryBytes, unitSeconds }: 
   const { ringDimension } = chain;
   const { layout } = blueprint;
   const primes = chain.primes.slice(0, design.primes);
-  const { least, ample } = jobBlocks(design, keys.specs, chain.primes.length, threads);
+  const { least, ample } = jobBlocks(design, keys.specs, threads);
   const block = blockBytes(ringDimension);
   const heap = Math.max(least * block, Math.min(ample * block, memoryBytes));
   return {

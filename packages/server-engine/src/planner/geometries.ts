@@ -14,10 +14,16 @@ function powerOfTwoAbove(count: number): number {
 }
 
 /** One square if the values fit, with the other slots as lanes. Otherwise the largest tile. */
-function gridFor(slots: number, period: number): Grid {
-  if (period * period <= slots) return { rows: period, columns: period, lanes: slots / period / period };
+function gridFor(slots: number, count: number): Grid {
+  const size = Math.max(MIN_COLUMNS, powerOfTwoAbove(count));
+  if (size * size <= slots) return { rows: size, columns: size, lanes: slots / size / size };
   const columns = 2 ** Math.floor(Math.log2(slots) / 2);
   return { rows: slots / columns, columns, lanes: 1 };
+}
+
+function countOf({ input }: CheckedRequest, scorer: Scorer | undefined): number {
+  if (input.kind === "numbers") return input.length;
+  return input.kind === "categories" ? input.categories : (scorer?.description.outputs ?? 0);
 }
 
 /** The least base in which `digits` digits count to `levels`. */
@@ -28,20 +34,12 @@ function baseFor(levels: number, digits: number): number {
 }
 
 /** From the fewest digits to the most. */
-export function* geometriesOf(
-  { input }: CheckedRequest,
-  slots: number,
-  scorer: Scorer | undefined,
-): Generator<Geometry> {
-  const count =
-    input.kind === "numbers"
-      ? input.length
-      : input.kind === "categories"
-        ? input.categories
-        : (scorer?.description.outputs ?? 0);
-  const period = Math.max(MIN_COLUMNS, powerOfTwoAbove(count));
-  const grid = gridFor(slots, period);
-  if (period > slots || (input.kind !== "numbers" && period > grid.columns)) return;
+export function* geometriesOf(request: CheckedRequest, slots: number, scorer: Scorer | undefined): Generator<Geometry> {
+  const { input } = request;
+  const count = countOf(request, scorer);
+  const grid = gridFor(slots, count);
+  if (count > (input.kind === "numbers" ? slots : grid.columns)) return;
+  const period = powerOfTwoAbove(Math.ceil(count / grid.rows));
   const batch = "batch" in input ? input.batch : 1;
   const instances = Math.min(grid.lanes, powerOfTwoAbove(batch));
   const geometry = (base: number, digitLanes: number, digitParts: number, parts: number): Geometry => ({
@@ -51,7 +49,7 @@ export function* geometriesOf(
     instances: Math.min(instances, batch),
     layout: {
       version: 1,
-      lanes: grid.lanes,
+      ...grid,
       instances,
       digitLanes,
       period,
@@ -62,9 +60,9 @@ export function* geometriesOf(
   });
 
   if (input.kind === "categories") {
-    yield geometry(input.length + 1, 1, 1, Math.ceil((input.length * grid.columns) / slots));
+    yield geometry(input.length + 1, 1, 1, Math.ceil(input.length / grid.columns / grid.lanes));
   } else if (input.kind === "samples") {
-    if (scorer) yield geometry(scorer.levels, 1, 1, Math.ceil(scorer.description.features.length / grid.rows));
+    if (scorer) yield geometry(scorer.levels, 1, 1, Math.ceil(scorer.description.features.length / grid.columns));
   } else {
     // Lanes are free, so digits fill them before they take another ciphertext.
     for (let [digitLanes, parts, previous] = [1, 1, MAX_BASE + 1]; previous > 2; ) {

@@ -5,19 +5,20 @@ import { COST_RING, keySwitchCost } from "../evaluator/cost.ts";
 import { type KeyUse, keyUseOf, serves } from "../evaluator/key-use.ts";
 import type { Program } from "../evaluator/program.ts";
 
-/** Keys are sent once and used often, so a byte weighs a fifth of the time that making and sending it takes. */
-export const KEY_BYTE_COST = 2.2e-5;
+/** Keys are sent once and used often, so a byte weighs a small part of the time that making and sending it takes. */
+export const KEY_BYTE_COST = 1.2e-5;
 /** More digits than this make keys too large to be worth the shorter chain. */
-const MAX_DIGITS = 6;
-/** The budget is soft: meeting it may slow the key switches down by this factor at most. */
-const MAX_SLOWDOWN = 1.35;
-/** Up to here keys leave room in memory for the job, and no slowdown is too much to get there. */
-const HARD_BUDGET = 800e6;
-const PRICE_STEP = 1.6;
-const MAX_PRICE_RISES = 30;
+export const MAX_DIGITS = 6;
+/** The budget is soft. Meeting it may cost a short job about half a second, and a long one a few percent. */
+const TOLERATED_COST = 6000;
+const TOLERATED_SHARE = 0.08;
+/** No slowdown is too much to get below this. */
+const HARD_BUDGET = 600e6;
+const PRICE_STEP = 1.35;
+const MAX_PRICE_RISES = 60;
 
 function keyBudget(ringDimension: number): number {
-  return 49e6 * Math.min(2, ringDimension / COST_RING) ** 2;
+  return 49.5e6 * Math.min(2, ringDimension / COST_RING) ** 2;
 }
 
 interface Demand extends KeyUse {
@@ -99,10 +100,15 @@ function demandsOf(slots: number, programs: readonly { program: Program; count: 
 }
 
 /** A rotation gives up its largest key wherever two rotations by half the distance come cheaper. */
-function keysAtPrice(market: Market, original: ReadonlyMap<number, readonly Demand[]>): KeyChoice | undefined {
+function keysAtPrice(
+  chain: Chain,
+  priceOf: (rotation: number) => number,
+  original: ReadonlyMap<number, readonly Demand[]>,
+): KeyChoice | undefined {
   const demands = new Map(original);
   let total = NO_KEYS;
   for (const [rotation, own] of demands) {
+    const market = { chain, price: priceOf(rotation) };
     let keys = keysFor(market, own);
     if (!keys) return undefined;
     const half = rotation > 0 && demands.get(rotation / 2);
@@ -128,19 +134,31 @@ function keysAtPrice(market: Market, original: ReadonlyMap<number, readonly Dema
   return total;
 }
 
-/** Raises the price of a byte until the keys fit the budget. Undefined if the chain has no room for special primes. */
+/**
+ * Raises the price of a byte until the keys fit the budget, and at any cost until they fit in `room` bytes.
+ * Undefined if they cannot, or if the chain has no room for special primes.
+ */
 export function chooseKeys(
   chain: Chain,
   programs: readonly { program: Program; count: number }[],
+  room: number,
 ): KeyChoice | undefined {
   const demands = demandsOf(chain.ringDimension / 2, programs);
-  const fastest = keysAtPrice({ chain, price: KEY_BYTE_COST }, demands);
+  const fastest = keysAtPrice(chain, () => KEY_BYTE_COST, demands);
   if (!fastest) return undefined;
+  const tolerated = fastest.cost + Math.max(TOLERATED_COST, TOLERATED_SHARE * fastest.cost);
+  const budget = Math.min(room, keyBudget(chain.ringDimension));
   let choice = fastest;
-  for (let rise = 1; rise <= MAX_PRICE_RISES && choice.bytes > keyBudget(chain.ringDimension); rise++) {
-    const next = keysAtPrice({ chain, price: KEY_BYTE_COST * PRICE_STEP ** rise }, demands) ?? choice;
-    if (next.cost > MAX_SLOWDOWN * fastest.cost && choice.bytes <= HARD_BUDGET) break;
+  for (let rise = 1; rise <= MAX_PRICE_RISES && choice.bytes > budget; rise++) {
+    const price = KEY_BYTE_COST * PRICE_STEP ** rise;
+    let next = keysAtPrice(chain, () => price, demands) ?? choice;
+    // Like keys tip over at one price. If that is more than enough, only the largest rotations pay it.
+    for (const least of next.bytes <= budget ? [...demands.keys()].filter((rotation) => rotation > 0) : []) {
+      const mixed = keysAtPrice(chain, (rotation) => (rotation >= least ? price : price / PRICE_STEP), demands);
+      if (mixed && mixed.bytes <= budget && mixed.cost < next.cost) next = mixed;
+    }
+    if (next.cost > tolerated && choice.bytes <= Math.min(room, HARD_BUDGET)) break;
     choice = next;
   }
-  return choice;
+  return choice.bytes <= room ? choice : undefined;
 }

@@ -4,11 +4,12 @@ import { workspaceBlocks } from "../evaluator/cost.ts";
 import { type Program, stepsOf } from "../evaluator/program.ts";
 import { contenderBlocks } from "../statistics/blueprint.ts";
 import { familyOf, type Shapes } from "../statistics/context.ts";
+import { MAX_DIGITS } from "./keys.ts";
 import type { Survey } from "./survey.ts";
 
-export function keyBlocks(spec: KeySpec): number {
-  return 2 * keyDigits(spec) * (spec.limbs + spec.specialLimbs);
-}
+/** Plans are the same on every machine, so they leave room for this many threads, in teams of this size. */
+export const MAX_THREADS = 64;
+export const MAX_TEAM = 16;
 
 /** The named values that a program reads or writes. */
 export function namesOf(program: Program): string[] {
@@ -23,17 +24,32 @@ export function taskBlocks(program: Program, shapes: Shapes, keys: readonly KeyS
   return workspaceBlocks(program, keys, threads) + valueBlocks(namesOf(program), shapes);
 }
 
-/** `least` runs one task at a time, and keeps all other values on disk. `ample` is never short of room. */
+/** Without keys: the twiddles and the largest task, on the largest team. All other values can wait on disk. */
+export function leastBlocks({ programs, shapes, chain }: Survey): number {
+  // The keys are not chosen yet, so this allows for the worst: as many special primes as fit, and the most digits.
+  const { limbs } = shapes.input;
+  const worst = {
+    rotation: 0,
+    limbs,
+    digitLimbs: Math.ceil(limbs / MAX_DIGITS),
+    specialLimbs: Math.min(limbs + 1, chain.primes.length - limbs),
+  };
+  const tasks = programs.map(({ program }) => taskBlocks(program, shapes, [worst], MAX_TEAM));
+  return 2 * chain.primes.length + MAX_THREADS + Math.max(...tasks);
+}
+
+/** With keys: `least` runs one task at a time, and `ample` is never short of room. */
 export function jobBlocks(
-  { programs, shapes, blueprint }: Survey,
+  { programs, shapes, blueprint, chain }: Survey,
   keys: readonly KeySpec[],
-  primes: number,
   threads: number,
 ): { least: number; ample: number } {
-  const fixed = 2 * primes + keys.reduce((sum, spec) => sum + keyBlocks(spec), 0);
+  const fixed =
+    2 * chain.primes.length +
+    keys.reduce((sum, spec) => sum + 2 * keyDigits(spec) * (spec.limbs + spec.specialLimbs), 0);
   const largest = Math.max(...programs.map(({ program }) => taskBlocks(program, shapes, keys, threads)));
   const tasks = Math.min(threads, Math.max(...programs.map(({ count }) => count)));
-  // Most is held while tiles are compared: both sides of each block, and its two sums of signs.
+  // Most is held while tiles are compared: both sides of each block, and its sums of signs.
   const sides =
     (blueprint.digitParts * 2 + blueprint.orderings.length) * contenderBlocks(blueprint) + blueprint.layout.parts;
   return { least: fixed + largest, ample: fixed + tasks * largest + sides * 2 * shapes.input.limbs };

@@ -9,17 +9,15 @@ import type { Scorer } from "../statistics/models.ts";
 import { type Wish, wishesOf } from "../statistics/wishes.ts";
 import { geometriesOf } from "./geometries.ts";
 import { chooseKeys, KEY_BYTE_COST, type KeyChoice } from "./keys.ts";
-import { jobBlocks } from "./memory.ts";
+import { leastBlocks } from "./memory.ts";
 import { designBlueprint } from "./precision.ts";
 import { type Survey, samplesOf, survey } from "./survey.ts";
 
 /** One WebAssembly memory ends at 4 GiB. */
-export const MAX_HEAP_BYTES = 3.75 * 2 ** 30;
-/** Plans are the same on every machine, so they leave room for teams of this size. */
-export const MAX_TEAM = 16;
-export const MAX_INPUT_BYTES = 2 ** 30;
+export const MAX_HEAP_BYTES = 3.9 * 2 ** 30;
+const MAX_INPUT_BYTES = 1.25 * 2 ** 30;
 /** Inputs are encrypted and sent for each job, where keys are sent once. */
-const INPUT_BYTE_COST = 5 * KEY_BYTE_COST;
+const INPUT_BYTE_COST = 10 * KEY_BYTE_COST;
 /** The cost falls and then rises with the number of digits, so the search stops after this many that are no better. */
 const PATIENCE = 2;
 
@@ -62,15 +60,18 @@ function designFor(
   const source = scorer?.source ?? { kind: request.input.kind === "categories" ? "categories" : "numbers" };
   const blueprint = designBlueprint({ ...geometry, ...arrangement }, source, request, wishes.flat(), ringDimension);
   const surveyed = blueprint && surveyExactly(chain, blueprint);
-  const programs = surveyed?.programs.map(({ program, count }) => ({ program, count: count * groups })) ?? [];
-  const keys = surveyed && chooseKeys(chain, programs);
-  if (!surveyed || !keys) return undefined;
+  if (!surveyed) return undefined;
 
   const { limbs } = surveyed.shapes.input;
-  const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
   const inputBytes = groups * parts * packedBytes(ringDimension, request.encryption === "public" ? 2 * limbs : limbs);
-  const heapBytes = jobBlocks(surveyed, keys.specs, primes, MAX_TEAM).least * blockBytes(ringDimension);
-  if (heapBytes > MAX_HEAP_BYTES || inputBytes > MAX_INPUT_BYTES) return undefined;
+  const programs = surveyed.programs.map(({ program, count }) => ({ program, count: count * groups }));
+  // A packed limb of a key becomes two blocks.
+  const spareBlocks = MAX_HEAP_BYTES / blockBytes(ringDimension) - leastBlocks(surveyed);
+  const room = packedBytes(ringDimension, spareBlocks / 2);
+  const keys = inputBytes <= MAX_INPUT_BYTES && room > 0 && chooseKeys(chain, programs, room);
+  if (!keys) return undefined;
+
+  const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
   const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
   const cost = keys.cost + (arithmetic * ringDimension) / COST_RING;
   return { ...surveyed, request, scorer, wishes, places, keys, primes, cost, inputBytes };

@@ -1,6 +1,7 @@
 // The error budget: from the noise of one rescale to the distance of a decrypted slot from its whole number.
 import type { CheckedRequest } from "@blindrank/shared-protocol";
-import { type Accuracy, designSign, type SignDesign } from "../approximation/sign-design.ts";
+import { designEdge } from "../approximation/edge.ts";
+import { type Accuracy, designSign, PRIME_COST, type SignDesign, type SignGoal } from "../approximation/sign-design.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
 import {
   encodingNoise,
@@ -17,23 +18,31 @@ import {
   type Blueprint,
   digitSpan,
   type Geometry,
+  HEADROOM,
   opponentBlocks,
   rankFactor,
   type Source,
+  type StepFunction,
 } from "../statistics/blueprint.ts";
-import { rankUnit } from "../statistics/selection.ts";
 import type { Wish } from "../statistics/wishes.ts";
 
 /** The most that the circuit may leave in a result's slot. Rounding is right below 0.5. */
 const CIRCUIT_BUDGET = 0.33;
 /** What the last mask and rescale may add to that. */
 const OUTPUT_BUDGET = 0.05;
-/** The most that a rank may be off when a step function reads it; the rest of half a rank is that function's gap. */
-const RANK_BUDGET = 0.15;
+/**
+ * The most that a rank may be off when a step function reads it; the rest of half a rank is that function's gap.
+ * The first is the cheapest. The others serve the longest and widest inputs, whose noise alone exceeds it.
+ */
+const RANK_BUDGETS = [0.15, 0.3, 0.42];
 /** The noise of a category's count, in counts. */
 const COUNT_NOISE = 0.04;
 /** No sign is quieter than this many rescales, which rules some layouts out without a search. */
 const LEAST_GAIN = 1.5;
+
+const EDGE_DOUBLINGS = [1, 2, 3, 4, 5, 6];
+/** The squarings' scales shrink by the radius, and with a larger one their noise would outgrow its allowance. */
+const MAX_EDGE_RADIUS = 8;
 
 /** A result that is small enough fits one prime at this scale, which makes the whole chain one prime shorter. */
 const NARROW_SCALE = 2 ** 25;
@@ -44,6 +53,12 @@ const NARROW_OUTLETS = 8;
 const WIDE_SCALE = 2 ** 40;
 
 type Job = Geometry & Arrangement;
+
+interface Terms {
+  readonly request: CheckedRequest;
+  readonly ring: number;
+  readonly rankBudget: number;
+}
 
 function outputOf(job: Job, wishes: readonly Wish[], slots: number): Shape {
   const meanSize = totalSize(job, wishes) / slots;
@@ -73,18 +88,18 @@ function tallyError(job: Job, { bias, deviation }: Accuracy, sigma: number): num
   return blocks * job.grid.rows * gain * bias + Math.sqrt(blocks) * sumMargin(job.grid.rows) * noise;
 }
 
-function designComparison(job: Job, source: Source, request: CheckedRequest, ring: number): SignDesign | undefined {
+function designComparison(job: Job, source: Source, { request, ring, rankBudget }: Terms): SignDesign | undefined {
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const strict = isStrict(job);
   const budgets = job.orderings.map((ordering, index) =>
-    job.sheets.some((sheet) => sheet.ordering === index)
-      ? 2 * RANK_BUDGET
-      : (2 * CIRCUIT_BUDGET) / rankFactor(ordering),
+    job.sheets.some((sheet) => sheet.ordering === index) ? 2 * rankBudget : (2 * CIRCUIT_BUDGET) / rankFactor(ordering),
   );
+  const budget = Math.min(...budgets);
+  if (tallyError(job, { bias: 0, deviation: LEAST_GAIN * sigma }, sigma) > budget) return undefined;
   // Differences are at twice the scale of a prime. A value's own noise is the same against all its opponents.
   const own =
     request.encryption === "public" ? LAPLACE_MARGIN * sigma : (GAUSSIAN_MARGIN * freshNoise(ring)) / PRIME_SCALE;
-  const rescaled = source.kind === "numbers" && job.layout.period === job.grid.columns ? sigma / 2 : sigma / Math.SQRT2;
+  const rescaled = source.kind === "numbers" && job.layout.period === 1 ? sigma / 2 : sigma / Math.SQRT2;
   const hasTies = !strict || job.layout.digitLanes * job.digitParts > 1;
   return designSign({
     gap: ((strict ? 0.5 : 1) - (source.kind === "categories" ? COUNT_NOISE : 0)) / digitSpan(job),
@@ -93,7 +108,7 @@ function designComparison(job: Job, source: Source, request: CheckedRequest, rin
     // A side's noise returns in each tile that it is a side of.
     zero: hasTies ? { bias: own, deviation: rescaled * Math.sqrt(opponentBlocks(job)) } : undefined,
     rescaleNoise: sigma,
-    accepts: (accuracy) => tallyError(job, accuracy, sigma) <= Math.min(...budgets),
+    accepts: (accuracy) => tallyError(job, accuracy, sigma) <= budget,
   });
 }
 
@@ -114,18 +129,55 @@ function pickError(job: Job, request: CheckedRequest, sigma: number): (accuracy:
   };
 }
 
-function designStep(job: Job, reach: number, request: CheckedRequest, ring: number): SignDesign | undefined {
+type StepDesign = StepFunction & { readonly cost: number };
+
+/** A sign straight on the distance from the threshold. Half a rank of room is left for the ranks' own error. */
+function plainStep(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): StepDesign | undefined {
+  const reaches = job.sheets.map(({ thresholds }) =>
+    Math.max(...thresholds.map((at) => Math.max(at - 1, job.count - at))),
+  );
+  const unit = HEADROOM / (Math.max(...reaches) + 0.5);
+  const sign = designSign({ ...goal, gap: (0.5 - rankBudget) * unit });
+  return sign && { unit, offset: 0, stages: sign.stages, cost: sign.cost };
+}
+
+/** For the first rank alone: all others go into [−1, 1], counting down, and the first lands just beyond 1. */
+function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): StepDesign[] {
+  // The squarings' own noise weighs like this much more at the input.
+  const margin = goal.inputNoise + (LAPLACE_MARGIN * goal.rescaleNoise) / 2;
+  const size = (2 - 2 * margin) / (Math.max(2, job.count) - 2 + 2 * rankBudget + 0.5);
+  const at = (rank: number): number => 1 - margin + (2 - rankBudget - rank) * size;
+  const [near, far] = [at(1 + rankBudget) - margin, at(1 - rankBudget) + margin];
+  return EDGE_DOUBLINGS.flatMap((doublings) => {
+    const edge = designEdge(doublings, near, far, HEADROOM);
+    if (!(edge.gap > 0 && edge.radius < MAX_EDGE_RADIUS)) return [];
+    const sign = designSign({
+      ...goal,
+      gap: edge.gap,
+      inputNoise: LAPLACE_MARGIN * goal.rescaleNoise,
+      mayStartWide: false,
+    });
+    return sign
+      ? [{ unit: -size, offset: at(1.5), edge, stages: sign.stages, cost: sign.cost + doublings * (1 + PRIME_COST) }]
+      : [];
+  });
+}
+
+function designStep(job: Job, { request, ring, rankBudget }: Terms): StepFunction | undefined {
+  if (job.sheets.length === 0) return { unit: 0, offset: 0, stages: [] };
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const errorOf = pickError(job, request, sigma);
   if (errorOf({ bias: 0, deviation: LEAST_GAIN * sigma }) > CIRCUIT_BUDGET) return undefined;
   const largestTally = opponentBlocks(job) * job.grid.rows;
-  return designSign({
-    gap: (0.5 - RANK_BUDGET) * rankUnit(reach),
+  const goal = {
     inputNoise: (LAPLACE_MARGIN * sigma + (GAUSSIAN_MARGIN * encodingNoise(ring) * largestTally) / PRIME_SCALE) / 2,
     mayStartWide: true,
     rescaleNoise: sigma,
-    accepts: (accuracy) => errorOf(accuracy) <= CIRCUIT_BUDGET,
-  });
+    accepts: (accuracy: Accuracy): boolean => errorOf(accuracy) <= CIRCUIT_BUDGET,
+  };
+  const firstOnly = job.sheets.every(({ thresholds }) => thresholds.every((threshold) => threshold < 2));
+  const designs = [plainStep(job, goal, rankBudget) ?? [], firstOnly ? edgeSteps(job, goal, rankBudget) : []].flat();
+  return designs.sort((a, b) => a.cost - b.cost)[0];
 }
 
 /** What every plan promises, with the margins of `noise.ts` on each source of noise. */
@@ -139,12 +191,20 @@ export function designBlueprint(
   wishes: readonly Wish[],
   ring: number,
 ): Blueprint | undefined {
-  const distances = job.sheets.map(({ thresholds }) =>
-    Math.max(...thresholds.map((at) => Math.max(at - 1, job.count - at))),
-  );
-  const reach = Math.max(0, ...distances);
-  const step = job.sheets.length > 0 ? designStep(job, reach, request, ring)?.stages : [];
-  const comparison = step && designComparison(job, source, request, ring)?.stages;
-  if (!step || !comparison) return undefined;
-  return { ...job, source, comparison, strict: isStrict(job), step, reach, output: outputOf(job, wishes, ring / 2) };
+  for (const rankBudget of job.sheets.length > 0 ? RANK_BUDGETS : [0]) {
+    const terms = { request, ring, rankBudget };
+    const step = designStep(job, terms);
+    if (!step) return undefined;
+    const comparison = designComparison(job, source, terms)?.stages;
+    if (comparison)
+      return {
+        ...job,
+        source,
+        comparison,
+        strict: isStrict(job),
+        step,
+        output: outputOf(job, wishes, ring / 2),
+      };
+  }
+  return undefined;
 }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { blockBytes } from "@blindrank/ckks";
 import {
@@ -11,14 +12,15 @@ import {
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { describe } from "../planner/describe.ts";
+import { MAX_THREADS } from "../planner/memory.ts";
 import { type Design, designRequest, MAX_HEAP_BYTES } from "../planner/planner.ts";
 import { compileModel, type Model, type Scorer } from "../statistics/models.ts";
 import { Pool } from "./pool.ts";
 import { Residence } from "./residence.ts";
 import { execute } from "./schedule.ts";
-import { MAX_THREADS } from "./signals.ts";
 import { checkInputs, selectKeys } from "./supplies.ts";
 import { ThreadedBackend } from "./threaded.ts";
+import { Turns } from "./turns.ts";
 
 const CACHED_DESIGNS = 64;
 
@@ -68,7 +70,7 @@ export class Engine {
   #pool: Pool;
   readonly #unitSeconds: Promise<number>;
   #residence: Residence | undefined;
-  #queue: Promise<unknown>;
+  readonly #turns = new Turns();
 
   constructor(options: EngineOptions = {}) {
     this.#options = validate(
@@ -82,7 +84,9 @@ export class Engine {
     );
     this.#pool = new Pool(this.#options.threads);
     this.#unitSeconds = this.#pool.ask(0, "calibrate", undefined);
-    this.#queue = this.#unitSeconds.catch(() => {});
+    // A failure reaches whoever awaits it, and must not end the process if nobody does.
+    this.#unitSeconds.catch(() => {});
+    setMaxListeners(0, this.#closing.signal);
   }
 
   async plan(request: Request): Promise<Plan> {
@@ -95,28 +99,27 @@ export class Engine {
     const signals = signal ? [signal, this.#closing.signal] : [this.#closing.signal];
     const checkpoint = (): void => signals.forEach(throwIfCancelled);
     const interrupt = (): void => this.#pool.stop();
-    const turn = this.#queue.then(async () => {
+    const release = await this.#turns.take(signals);
+    for (const each of signals) each.addEventListener("abort", interrupt);
+    try {
+      await this.#unitSeconds;
+      onProgress?.(0);
+      return await this.#run(design, supplies, checkpoint, onProgress);
+    } catch (error) {
       checkpoint();
-      for (const each of signals) each.addEventListener("abort", interrupt);
-      try {
-        onProgress?.(0);
-        return await this.#run(design, supplies, checkpoint, onProgress);
-      } catch (error) {
-        checkpoint();
-        throw error;
-      } finally {
-        for (const each of signals) each.removeEventListener("abort", interrupt);
-      }
-    });
-    this.#queue = turn.catch(() => {});
-    return turn;
+      throw error;
+    } finally {
+      for (const each of signals) each.removeEventListener("abort", interrupt);
+      release();
+    }
   }
 
   /** Cancels the jobs under way, and ends the threads. */
   async close(): Promise<void> {
     this.#closing.abort();
-    await this.#queue;
+    const release = await this.#turns.take([]);
     await this.#pool.close();
+    release();
   }
 
   #design(value: Request): Design {

@@ -24,6 +24,7 @@ export interface Orders {
   loadKey(order: { packed: PackedKey; digits: readonly Pair[]; seat: Seat }): Promise<void>;
   loadCiphertext(order: { packed: PackedCiphertext; pair: Pair; seat: Seat }): Promise<void>;
   unloadCiphertext(order: { pair: Pair; scale: number }): PackedCiphertext;
+  clear(order: { blocks: readonly Address[]; seat: Seat }): void;
   /** Holds for the tasks that follow. */
   prepare(order: { setting: Setting; keys: readonly SwitchingKey[] }): void;
   run(order: { task: Task; team: number; seat: Seat; named: Map<string, Pair>; workspace: Address[] }): void;

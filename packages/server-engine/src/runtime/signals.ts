@@ -1,7 +1,7 @@
 // The words through which threads wait for each other.
 
 import type { Team } from "../evaluator/encrypted/team.ts";
-import { MAX_TEAM } from "../planner/planner.ts";
+import { MAX_THREADS } from "../planner/memory.ts";
 
 const STOP = 0;
 const LOCK = 1;
@@ -12,8 +12,6 @@ const [NEXT, ARRIVED, ROUND] = [0, 1, 2];
 const SPINS = 20_000;
 /** How soon a sleeping member notices that the job has stopped. */
 const POLL_MS = 20;
-
-export const MAX_THREADS = 4 * MAX_TEAM;
 
 export function createSignals(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * WORDS_PER_TEAM * (MAX_THREADS + 1)));

@@ -1,10 +1,16 @@
 import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Heap } from "@blindrank/ckks";
+import type { Address, Heap } from "@blindrank/ckks";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import { familyOf, type Shapes } from "../statistics/context.ts";
 import { allocatePair } from "./residence.ts";
+
+export interface Fetched {
+  readonly named: Map<string, Pair>;
+  /** The blocks of values that are new, and hold whatever was there before. */
+  readonly blank: Address[];
+}
 
 /** The named values of one job. When they outgrow the budget, the least recently used wait on disk, still encrypted. */
 export class Store {
@@ -29,8 +35,8 @@ export class Store {
     return [...this.#resident.values()].reduce((sum, [c0]) => sum + 2 * c0.length, 0);
   }
 
-  /** Brings values into memory, new ones as zero, and spills others until the heap holds no more than `limit` blocks. */
-  async fetch(names: readonly string[], limit: number): Promise<Map<string, Pair>> {
+  /** Brings values into memory, and spills others until the heap holds no more than `limit` blocks. */
+  async fetch(names: readonly string[], limit: number): Promise<Fetched> {
     const limbsOf = (name: string): number => this.#shapes[familyOf(name)].limbs;
     const wanted = new Set(names);
     const incoming = [...wanted].reduce((sum, name) => sum + (this.#resident.has(name) ? 0 : 2 * limbsOf(name)), 0);
@@ -39,14 +45,16 @@ export class Store {
       if (!wanted.has(name)) await this.#spill(name, pair);
     }
 
-    const fetched = new Map<string, Pair>();
+    const fetched: Fetched = { named: new Map(), blank: [] };
     for (const name of wanted) {
       const known = this.#resident.get(name);
       const pair = known ?? allocatePair(this.#heap, limbsOf(name));
       this.#resident.delete(name);
       this.#resident.set(name, pair);
-      if (!known) await this.#restore(name, pair);
-      fetched.set(name, pair);
+      const path = this.#spilled.get(name);
+      if (path !== undefined) await this.#restore(name, path, pair);
+      else if (!known) fetched.blank.push(...pair.flat());
+      fetched.named.set(name, pair);
     }
     return fetched;
   }
@@ -79,12 +87,7 @@ export class Store {
     this.#heap.free(pair.flat());
   }
 
-  async #restore(name: string, pair: Pair): Promise<void> {
-    const path = this.#spilled.get(name);
-    if (path === undefined) {
-      for (const view of this.#views(pair)) view.fill(0);
-      return;
-    }
+  async #restore(name: string, path: string, pair: Pair): Promise<void> {
     await this.#transfer(path, "r", pair);
     this.#spilled.delete(name);
     await rm(path);

@@ -3,8 +3,8 @@ import { workspaceBlocks } from "../evaluator/cost.ts";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import type { Program } from "../evaluator/program.ts";
-import { namesOf, taskBlocks } from "../planner/memory.ts";
-import { type Design, MAX_TEAM } from "../planner/planner.ts";
+import { MAX_TEAM, namesOf, taskBlocks } from "../planner/memory.ts";
+import type { Design } from "../planner/planner.ts";
 import { type Setting, type Task, traceTask } from "../statistics/tasks.ts";
 import { type Pool, settle } from "./pool.ts";
 import { forThreads, type Residence } from "./residence.ts";
@@ -57,7 +57,8 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     const specs = this.#job.design.keys.specs;
     const sizes = programs.map((program) => workspaceBlocks(program, specs, size));
     const limit = this.#job.budget - sizes.reduce((sum, blocks) => sum + blocks, 0);
-    const named = await this.#store.fetch(programs.flatMap(namesOf), limit);
+    const { named, blank } = await this.#store.fetch(programs.flatMap(namesOf), limit);
+    if (blank.length > 0) await this.#pool.askAll("clear", (seat) => ({ blocks: blank, seat }));
     const workspaces = sizes.map((blocks) => heap.allocate(blocks));
     try {
       const orders = workspaces.flatMap((workspace, team) =>
@@ -93,7 +94,7 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
   }
 
   async #fetchOne(name: string): Promise<Pair> {
-    const [pair] = (await this.#store.fetch([name], this.#job.budget)).values();
+    const [pair] = (await this.#store.fetch([name], this.#job.budget)).named.values();
     return pair;
   }
 

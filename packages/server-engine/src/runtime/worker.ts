@@ -40,6 +40,9 @@ const orders: Orders = {
   loadKey: ({ packed, digits, seat }) => loadKey(ring, packed, digits, seat),
   loadCiphertext: ({ packed, pair, seat }) => loadCiphertext(ring, packed, pair, seat),
   unloadCiphertext: ({ pair, scale }) => unloadCiphertext(ring, pair, scale),
+  clear({ blocks, seat }) {
+    for (let i = seat.member; i < blocks.length; i += seat.size) ring.words(blocks[i]).fill(0);
+  },
   prepare(order) {
     job = order;
   },

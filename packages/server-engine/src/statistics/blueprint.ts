@@ -1,8 +1,10 @@
 // Everything that a job's circuits depend on, as plain data that can be sent to another thread or machine.
 import type { Layout, Ties } from "@blindrank/shared-protocol";
+import type { Edge } from "../approximation/edge.ts";
 import type { SignStage } from "../approximation/sign.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
 import type { Grid } from "../matrix/grid.ts";
+import type { Stripe } from "../matrix/tiles.ts";
 
 /** Inputs of a sign stay this far inside [−1, 1], which is more than their noise. */
 export const HEADROOM = 1 - 2 ** -8;
@@ -75,14 +77,21 @@ export interface Geometry {
   readonly digitParts: number;
 }
 
+/** How the sheets test a rank against a threshold: the sign of (rank − threshold)·unit + offset. */
+export interface StepFunction {
+  readonly unit: number;
+  readonly offset: number;
+  /** If only the first rank is wanted, this comes before the sign, and the threshold below that rank is not tested. */
+  readonly edge?: Edge;
+  readonly stages: readonly SignStage[];
+}
+
 export interface Blueprint extends Geometry, Arrangement {
   readonly source: Source;
   readonly comparison: readonly SignStage[];
   /** Whether the only ordering breaks its ties inside the comparison, by half a step on the lowest digit. */
   readonly strict: boolean;
-  /** The step function of the sheets, and the largest distance from a rank to a threshold. */
-  readonly step: readonly SignStage[];
-  readonly reach: number;
+  readonly step: StepFunction;
   readonly output: Shape;
 }
 
@@ -92,6 +101,11 @@ export function contenderBlocks({ count, grid }: Geometry): number {
 
 export function opponentBlocks({ count, grid }: Geometry): number {
   return Math.ceil(count / grid.rows);
+}
+
+/** Counts and scores are sums along the rows, which end up in the first column. */
+export function stripeOf({ source, grid, layout }: Blueprint, block: number): Stripe {
+  return { index: block, period: source.kind === "numbers" ? layout.period : grid.columns };
 }
 
 /** Opponents that only fill up the last block. Every value is made to exceed them. */

@@ -1,9 +1,9 @@
 // One tile: the sign of contender − opponent in every slot, with ties settled as each ordering wants.
-import { evaluateSign } from "../approximation/sign.ts";
+import { evaluateComposite } from "../approximation/sign.ts";
 import type { Ciphertext, Evaluator, Weight } from "../evaluator/evaluator.ts";
 import { pattern } from "../matrix/grid.ts";
 import { opponentAt, tileHeight } from "../matrix/tiles.ts";
-import { type Blueprint, digitSpan, direction, type Ordering } from "./blueprint.ts";
+import { type Blueprint, digitSpan, direction, type Ordering, stripeOf } from "./blueprint.ts";
 import type { Context } from "./context.ts";
 
 /** A block of contenders against a block of opponents, which is the same block or a later one. */
@@ -25,12 +25,16 @@ function tieSign(ordering: Ordering, opponentCameFirst: boolean): number {
   return ties === "average" ? 0 : direction(ordering) * (follows ? 1 : -1);
 }
 
-function opponentIndex({ grid }: Blueprint, { block }: Tile, row: number, column: number): number {
-  return block * grid.rows + opponentAt(grid, row, column);
+/** The position, among all values, of the opponent in each slot of a tile. */
+function opponentsOf(blueprint: Blueprint, { block }: Tile): (row: number, column: number) => number {
+  const stripe = stripeOf(blueprint, block);
+  return (row, column) => block * blueprint.grid.rows + opponentAt(blueprint.grid, stripe, row, column);
 }
 
-function tieSignAt(blueprint: Blueprint, tile: Tile, ordering: Ordering, row: number, column: number): number {
-  return tieSign(ordering, opponentIndex(blueprint, tile, row, column) < tile.column * blueprint.grid.columns + column);
+function tieSignsOf(blueprint: Blueprint, tile: Tile, ordering: Ordering): (row: number, column: number) => number {
+  const opponent = opponentsOf(blueprint, tile);
+  const [after, before] = [tieSign(ordering, true), tieSign(ordering, false)];
+  return (row, column) => (opponent(row, column) < tile.column * blueprint.grid.columns + column ? after : before);
 }
 
 export function isDiagonal({ grid }: Blueprint, { column, block }: Tile): boolean {
@@ -47,11 +51,10 @@ function differenceOffset(blueprint: Blueprint, tile: Tile, part: number): Weigh
   const step = 1 / digitSpan(blueprint);
   const breaksTies = blueprint.strict && part === 0;
   if (!breaksTies && !isPadded(blueprint, tile)) return 0;
+  const [opponent, tie] = [opponentsOf(blueprint, tile), tieSignsOf(blueprint, tile, orderings[0])];
   return pattern(grid, (row, column, lane) => {
-    if (opponentIndex(blueprint, tile, row, column) >= count) return (Math.floor(layout.base / 2) + 1) * step;
-    return breaksTies && lane < layout.instances
-      ? (tieSignAt(blueprint, tile, orderings[0], row, column) * step) / 2
-      : 0;
+    if (opponent(row, column) >= count) return (Math.floor(layout.base / 2) + 1) * step;
+    return breaksTies && lane < layout.instances ? (tie(row, column) * step) / 2 : 0;
   });
 }
 
@@ -74,7 +77,7 @@ function compareParts(context: Context, tile: Tile, from: number, to: number): V
     context.read("opponents", tile.block, from),
     differenceOffset(blueprint, tile, from),
   );
-  const sign = evaluateSign(evaluator, difference, blueprint.comparison);
+  const sign = evaluateComposite(evaluator, difference, blueprint.comparison);
   return { sign, equal: evaluator.combine({ products: [[sign, evaluator.negate(sign)]], offset: 1 }, { drop: 1 }) };
 }
 
@@ -119,7 +122,7 @@ export function compare(context: Context, tile: Tile): void {
   blueprint.orderings.forEach((ordering, index) => {
     const tie =
       diagonal && ordering.ties === "ordinal"
-        ? pattern(blueprint.grid, (row, column) => tieSignAt(blueprint, tile, ordering, row, column))
+        ? pattern(blueprint.grid, tieSignsOf(blueprint, tile, ordering))
         : tieSign(ordering, false);
     const signs = settleTies(context, verdict, ordering, tie);
     context.write(signs, `signs ${index}`, tile.column);

@@ -1,13 +1,14 @@
 import { pattern, sumRows } from "../matrix/grid.ts";
 import { foldOpponents, tileHeight } from "../matrix/tiles.ts";
-import { contenderBlocks, direction, rankFactor } from "./blueprint.ts";
+import { contenderBlocks, direction, rankFactor, stripeOf } from "./blueprint.ts";
 import type { Context } from "./context.ts";
 import { emit, lowerForResult, weighForResult } from "./results.ts";
 
 /** Hands what a block earned as opponents back to it as contenders. */
 export function fold(context: Context, ordering: number, block: number): void {
   const { evaluator, blueprint } = context;
-  foldOpponents(evaluator, blueprint.grid, context.read(`mirrors ${ordering}`, block)).forEach((folded, half) => {
+  const mirrors = context.read(`mirrors ${ordering}`, block);
+  foldOpponents(evaluator, blueprint.grid, mirrors, stripeOf(blueprint, block)).forEach((folded, half) => {
     const column = block * tileHeight(blueprint.grid) + half;
     if (column < contenderBlocks(blueprint)) context.write(folded, `folded ${ordering}`, column);
   });

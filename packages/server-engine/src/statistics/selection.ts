@@ -1,43 +1,43 @@
 // From ranks to the values and positions that hold them.
+import { edgeInputScale, evaluateEdge } from "../approximation/edge.ts";
 import { seriesInputScale } from "../approximation/paterson-stockmeyer.ts";
-import { evaluateSign } from "../approximation/sign.ts";
+import { evaluateComposite } from "../approximation/sign.ts";
 import type { Ciphertext } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
-import { type Blueprint, digitSpan, direction, HEADROOM, rankOffset, type Sheet } from "./blueprint.ts";
+import { type Blueprint, digitSpan, direction, rankOffset, type Sheet } from "./blueprint.ts";
 import type { Context } from "./context.ts";
 import { emit, lowerForResult, weighForResult } from "./results.ts";
 
-/** What slots without a rank are set to. All rows then agree, and their masks are 0. */
+/** What slots that test nothing are set to, so that they come out as "above". Where all rows do, the masks are 0. */
 const FLAT = 0.5;
 
 function holdsRank({ grid, count, instances }: Blueprint, block: number, column: number, lane: number): boolean {
   return block * grid.columns + column < count && lane < instances;
 }
 
-/** What one rank is worth at the step function's input. Half a rank of room is left for the ranks' own error. */
-export function rankUnit(reach: number): number {
-  return HEADROOM / (reach + 0.5);
-}
-
 /** ±1 in each row, as the rank lies above or below the row's threshold. */
-function steps(context: Context, sheet: Sheet, block: number): Ciphertext {
+function steps(context: Context, { ordering: index, thresholds }: Sheet, block: number): Ciphertext {
   const { evaluator, blueprint } = context;
-  const { grid, step } = blueprint;
-  const ordering = blueprint.orderings[sheet.ordering];
-  const unit = rankUnit(blueprint.reach);
+  const { grid } = blueprint;
+  const { unit, offset: shift, edge, stages } = blueprint.step;
+  const ordering = blueprint.orderings[index];
   const base = rankOffset(blueprint, ordering);
-  const tallies = context.read(`tallies ${sheet.ordering}`, block);
-  const weight = pattern(grid, (_, column, lane) =>
-    holdsRank(blueprint, block, column, lane) ? (direction(ordering) * unit) / 2 : 0,
+  const tested = (row: number, column: number, lane: number): boolean =>
+    row < thresholds.length && !(edge && thresholds[row] < 1) && holdsRank(blueprint, block, column, lane);
+  const weight = pattern(grid, (row, column, lane) =>
+    tested(row, column, lane) ? (direction(ordering) * unit) / 2 : 0,
   );
   const offset = pattern(grid, (row, column, lane) =>
-    holdsRank(blueprint, block, column, lane)
-      ? (base - sheet.thresholds[Math.min(row, sheet.thresholds.length - 1)]) * unit
-      : FLAT,
+    tested(row, column, lane) ? (base - thresholds[row]) * unit + shift : FLAT,
   );
-  const scale = seriesInputScale(evaluator, tallies.limbs - 1, step[0].width);
-  return evaluateSign(evaluator, evaluator.combine({ terms: [[tallies, weight]], offset }, { drop: 1, scale }), step);
+
+  const tallies = context.read(`tallies ${index}`, block);
+  const limbs = tallies.limbs - 1;
+  const signScale = seriesInputScale(evaluator, limbs - (edge?.doublings ?? 0), stages[0].width);
+  const scale = edge ? edgeInputScale(evaluator, edge, limbs, signScale) : signScale;
+  const distances = evaluator.combine({ terms: [[tallies, weight]], offset }, { drop: 1, scale });
+  return evaluateComposite(evaluator, edge ? evaluateEdge(evaluator, distances, edge) : distances, stages);
 }
 
 /** 1 where a contender has the row's rank, in the lanes of all its digits. Squared, which crushes the noise of each 0. */

@@ -1,7 +1,7 @@
 import type { Address, Sum } from "@blindrank/ckks";
 import type { KeySpec } from "@blindrank/shared-protocol";
 import { Basis, range } from "./basis.ts";
-import { buildAndDivide, type LimbSums } from "./division.ts";
+import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
 import type { Pair, Workspace } from "./workspace.ts";
 
 /** A key in memory: a pair over all its limbs for each digit. The ordinary limbs are already divided by P. */
@@ -12,18 +12,24 @@ export interface SwitchingKey {
 
 export interface Switch {
   readonly key: SwitchingKey;
-  readonly limbs: number;
-  readonly drop: number;
+  readonly results: Pair;
+  readonly drop?: number;
+  readonly tail?: Tail;
   /** Writes one limb of the polynomial that multiplies the other secret. */
   readonly source: (out: Address, limb: number) => void;
-  /** What is already under the right secret. */
+  /** What is already under the right secret, times P in the special limbs. */
   readonly addend: LimbSums;
 }
 
+export function specialLimbsOf({ spec }: SwitchingKey): number[] {
+  return range(spec.limbs, spec.limbs + spec.specialLimbs);
+}
+
 /** Hybrid key switching (Han and Ki): raises each digit of the source to Q·P, multiplies by the key, divides by P. */
-export function switchKey(space: Workspace, { key, limbs, drop, source, addend }: Switch): Pair {
+export function switchKey(space: Workspace, { key, results, drop = 0, tail, source, addend }: Switch): void {
   const { team } = space;
-  const { digitLimbs, specialLimbs } = key.spec;
+  const { digitLimbs } = key.spec;
+  const limbs = results[0].length + drop;
   const polynomial = space.shared(limbs);
   const digits = range(0, Math.ceil(limbs / digitLimbs)).map((digit) => {
     const own = range(digit * digitLimbs, Math.min(limbs, (digit + 1) * digitLimbs));
@@ -46,8 +52,7 @@ export function switchKey(space: Workspace, { key, limbs, drop, source, addend }
       ...sum,
       pairs: [...(sum.pairs ?? []), ...raised.map((block, digit) => [block, key.digits[digit][half][limb]] as const)],
     });
-    const [first, second] = limb < limbs ? addend(limb) : [{}, {}];
-    return [withKey(first, 0), withKey(second, 1)];
+    return addend(limb).map(withKey);
   };
-  return buildAndDivide(space, sums, limbs, drop, range(key.spec.limbs, key.spec.limbs + specialLimbs));
+  buildAndDivide(space, sums, { results, drop, special: specialLimbsOf(key), tail });
 }

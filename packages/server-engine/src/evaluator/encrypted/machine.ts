@@ -9,8 +9,8 @@ import {
 } from "@blindrank/ckks";
 import { keyUseOf, routeOf } from "../key-use.ts";
 import type { Combine, Machine, Plaintext, Read, Rotate, Write } from "../program.ts";
-import { buildAndDivide, type LimbSums } from "./division.ts";
-import { type SwitchingKey, switchKey } from "./key-switch.ts";
+import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
+import { type SwitchingKey, specialLimbsOf, switchKey } from "./key-switch.ts";
 import type { Pair, Workspace } from "./workspace.ts";
 
 /** Runs programs on real ciphertexts. Every member of a team runs the whole program. */
@@ -20,6 +20,11 @@ export class EncryptedMachine implements Machine<Pair> {
   readonly #keys: readonly SwitchingKey[];
   readonly #named: ReadonlyMap<string, Pair>;
   readonly #borrowed: ReadonlySet<Pair>;
+  /**
+   * Only c1 goes into a key switch, so a rotation leaves its c0 undivided, and so do sums of such ciphertexts.
+   * A chain of rotations and additions then divides c0 once, which saves a quarter of each rotation.
+   */
+  readonly #tails = new Map<Pair, Tail>();
 
   /** `named` holds every value that the program reads or writes. */
   constructor(space: Workspace, encoder: Encoder, keys: readonly SwitchingKey[], named: ReadonlyMap<string, Pair>) {
@@ -39,6 +44,7 @@ export class EncryptedMachine implements Machine<Pair> {
   write(step: Write, source: Pair): void {
     const { ring, team } = this.#space;
     const sum = this.read(step);
+    this.#settleUnless(source);
     team.forEach(sum[0].length, (limb) =>
       team.exclusively(() => {
         for (const half of [0, 1]) ring.add(sum[half][limb], sum[half][limb], source[half][limb], limb);
@@ -47,28 +53,42 @@ export class EncryptedMachine implements Machine<Pair> {
   }
 
   free(pair: Pair): void {
-    if (!this.#borrowed.has(pair)) this.#space.allocator.free(pair.flat());
+    if (this.#borrowed.has(pair)) return;
+    this.#dropTail(pair);
+    this.#space.allocator.free(pair.flat());
   }
 
   combine(step: Combine, registers: readonly Pair[]): Pair {
     const space = this.#space;
-    const { limbs, drop } = step;
-    return space.scope(() => {
-      const addend = this.#linearPart(step, registers);
+    const { limbs, drop, products, scaled, masked } = step;
+    const operands = [...products.flat(), ...[...scaled, ...masked].map(([x]) => x)].map((x) => registers[x]);
+    const onlyAdds = drop + products.length + masked.length === 0;
+    const special = onlyAdds ? operands.map((pair) => this.#tails.get(pair)).find(Boolean)?.limbs : undefined;
+    for (const pair of operands) this.#settleUnless(pair, special);
+
+    const results = space.allocatePair(limbs - drop);
+    const tail = special && this.#addTail(results, special);
+    space.scope(() => {
+      const linear = this.#linearPart(step, registers);
       const [key] = this.#route(step);
-      if (!key) return buildAndDivide(space, addend, limbs, drop);
-      const source = (out: Address, limb: number): void =>
-        space.ring.sum(out, limb, {
-          pairs: step.products.map(([a, b]) => [registers[a][1][limb], registers[b][1][limb]]),
-        });
-      return switchKey(space, { key, limbs, drop, source, addend });
+      if (key) {
+        const source = (out: Address, limb: number): void =>
+          space.ring.sum(out, limb, {
+            pairs: products.map(([a, b]) => [registers[a][1][limb], registers[b][1][limb]]),
+          });
+        switchKey(space, { key, results, drop, source, addend: (limb) => (limb < limbs ? linear(limb) : [{}, {}]) });
+        return;
+      }
+      buildAndDivide(space, linear, { results, drop });
+      if (tail) this.#sumTails(tail, step, registers);
     });
+    return results;
   }
 
   rotate(step: Rotate, source: Pair): Pair {
     let current = source;
     for (const key of this.#route(step)) {
-      const rotated = this.#space.scope(() => this.#applyRotation(current, key, step.limbs));
+      const rotated = this.#applyRotation(current, key, step.limbs);
       if (current !== source) this.free(current);
       current = rotated;
     }
@@ -80,16 +100,58 @@ export class EncryptedMachine implements Machine<Pair> {
     return use ? routeOf(this.#keys, use) : [];
   }
 
-  #applyRotation([c0, c1]: Pair, key: SwitchingKey, limbs: number): Pair {
-    const { ring } = this.#space;
-    const [table, moved] = this.#space.own(2);
-    ring.buildRotation(table, key.spec.rotation);
-    const source = (out: Address, limb: number): void => ring.permute(out, c1[limb], table);
-    const addend: LimbSums = (limb) => {
-      ring.permute(moved, c0[limb], table);
-      return [{ scaled: [[moved, 1]] }, {}];
-    };
-    return switchKey(this.#space, { key, limbs, drop: 0, source, addend });
+  #applyRotation(pair: Pair, key: SwitchingKey, limbs: number): Pair {
+    const space = this.#space;
+    const { ring } = space;
+    const special = specialLimbsOf(key);
+    this.#settleUnless(pair, special);
+    const results = space.allocatePair(limbs);
+    const tail = this.#addTail(results, special);
+    space.scope(() => {
+      const [table, moved] = space.own(2);
+      ring.buildRotation(table, key.spec.rotation);
+      const source = (out: Address, limb: number): void => ring.permute(out, pair[1][limb], table);
+      const addend: LimbSums = (limb) => {
+        // Without a tail, P·c0 is zero in the special limbs.
+        const c0 = limb < limbs ? pair[0][limb] : this.#tails.get(pair)?.blocks[limb - special[0]];
+        if (c0 === undefined) return [{}, {}];
+        ring.permute(moved, c0, table);
+        return [{ scaled: [[moved, 1]] }, {}];
+      };
+      switchKey(space, { key, results, tail, source, addend });
+    });
+    return results;
+  }
+
+  #addTail(pair: Pair, limbs: readonly number[]): Tail {
+    const tail = { limbs, blocks: this.#space.allocator.allocate(limbs.length) };
+    this.#tails.set(pair, tail);
+    return tail;
+  }
+
+  #dropTail(pair: Pair): void {
+    this.#space.allocator.free(this.#tails.get(pair)?.blocks ?? []);
+    this.#tails.delete(pair);
+  }
+
+  #sumTails({ limbs, blocks }: Tail, { scaled }: Combine, registers: readonly Pair[]): void {
+    const { ring, team } = this.#space;
+    team.forEach(limbs.length, (i) => {
+      const terms = scaled.flatMap(([x, scalar]) => {
+        const block = this.#tails.get(registers[x])?.blocks[i];
+        return block === undefined ? [] : [[block, reduce(scalar, ring.primes[limbs[i]])] as const];
+      });
+      ring.sum(blocks[i], limbs[i], { scaled: terms });
+    });
+  }
+
+  /** Does the division that a rotation put off, unless the tail is over just these special limbs. */
+  #settleUnless(pair: Pair, special?: readonly number[]): void {
+    const tail = this.#tails.get(pair);
+    if (!tail || String(tail.limbs) === String(special)) return;
+    const sums: LimbSums = (limb) => [{ scaled: [[pair[0][limb] ?? tail.blocks[tail.limbs.indexOf(limb)], 1]] }];
+    this.#space.scope(() => buildAndDivide(this.#space, sums, { results: [pair[0]], special: tail.limbs }));
+    this.#dropTail(pair);
   }
 
   /** Encodes once, and then gives one limb at a time, always in the same block. */

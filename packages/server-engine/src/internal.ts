@@ -1,0 +1,5 @@
+// For this repository's tests and benchmark, which simulate whole jobs. The published entry does not reach it.
+export { describe } from "./planner/describe.ts";
+export { designRequest } from "./planner/planner.ts";
+export { simulateJob } from "./runtime/simulated.ts";
+export { compileModel } from "./statistics/models.ts";
