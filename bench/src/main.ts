@@ -1,1 +1,48 @@
-export {};
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { loadValues } from "./inputs.ts";
+import { simulateLongest } from "./longest.ts";
+import { soak } from "./soak.ts";
+import { benchmarkSpeed, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
+
+const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB,…] [--long | --soak RUNS | --simulate]
+
+  FILE         a job of size N takes its first N values (default: made-up ones, two decimals in [0, 1])
+  --jobs       default: ${USUAL_JOBS}
+  --long       ${LONG_JOBS}
+  --soak RUNS  encrypted runs on hard inputs
+  --simulate   every query at 16,384 values, in the simulator`;
+
+async function main(): Promise<boolean> {
+  const { values: flags, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      column: { type: "string" },
+      threads: { type: "string", default: "2" },
+      jobs: { type: "string" },
+      long: { type: "boolean" },
+      soak: { type: "string" },
+      simulate: { type: "boolean" },
+      help: { type: "boolean" },
+    },
+  });
+  if (flags.help) {
+    console.log(USAGE);
+    return true;
+  }
+  const [threads, runs] = [Number(flags.threads), Number(flags.soak ?? 1)];
+  if (![threads, runs].every((count) => Number.isInteger(count) && count > 0))
+    throw new Error("--threads and --soak take a whole number from 1 up.");
+  const values = loadValues(positionals[0], flags.column);
+  console.log(`${cpus()[0]?.model}, ${cpus().length} cores; Node ${process.versions.node}`);
+  if (flags.soak) return soak(runs, threads);
+  if (flags.simulate) return simulateLongest(values);
+  return benchmarkSpeed(flags.jobs ?? (flags.long ? LONG_JOBS : USUAL_JOBS), values, threads);
+}
+
+try {
+  process.exitCode = (await main()) ? 0 : 1;
+} catch (error) {
+  console.error(`bench: ${(error as Error).message}\n\n${USAGE}`);
+  process.exitCode = 2;
+}

@@ -1,0 +1,21 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { MAX_LENGTH } from "@blindrank/shared-protocol";
+import { readNumbers } from "@blindrank/tables";
+
+/** Made-up whole numbers below `levels`, at most 2³², the same on every run. */
+export function madeUp(length: number, levels: number, seed = 1): number[] {
+  let state = seed;
+  return Array.from({ length }, () => {
+    // A full-period linear congruential generator; its high bits are even enough for test data.
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return Math.floor((state / 2 ** 32) * levels);
+  });
+}
+
+/** A file's numbers, or else made-up ones of the paper's kind: two decimals in [0, 1]. */
+export function loadValues(file: string | undefined, column: string | undefined): number[] {
+  if (file === undefined) return madeUp(MAX_LENGTH, 101).map((level) => level / 100);
+  const bytes = readFileSync(resolve(process.env.INIT_CWD ?? ".", file));
+  return readNumbers(bytes, { column }).cells.filter((cell) => cell !== null);
+}

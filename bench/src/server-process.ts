@@ -1,0 +1,7 @@
+// A server in a process of its own, so that its peak memory is its own too.
+import { startServer } from "@blindrank/eval-server";
+
+const server = await startServer({ port: 0, threads: Number(process.argv[2]) });
+process.send?.(server.url);
+process.once("message", () => process.send?.(process.resourceUsage().maxRSS * 1024));
+process.once("disconnect", () => server.close());
