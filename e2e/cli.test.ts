@@ -153,7 +153,10 @@ describe("serve", () => {
   test("--memory lowers what a job may take", async () => {
     const question = prepare([...Array(300).keys()], [{ type: "rank" }]);
     const memoryWith = async (megabytes) => {
-      const client = await connect({ url: await start(`serve --port 0 --memory ${megabytes}`).firstLine() });
+      const client = await connect({
+        url: await start(`serve --port 0 --token t --memory ${megabytes}`).firstLine(),
+        token: "t",
+      });
       return (await client.plan(question)).bytes.memory;
     };
     expect(await memoryWith(1)).toBeLessThan(await memoryWith(2000));

@@ -52,8 +52,9 @@ async function mockServer(handler) {
   return { port, url: `http://127.0.0.1:${port}`, close };
 }
 
-async function http(path, init, { url } = server) {
-  const response = await fetch(url + path, { method: "POST", headers: { "content-type": CONTENT_TYPE }, ...init });
+async function http(path, init, { url, token } = server) {
+  const headers = { "content-type": CONTENT_TYPE, authorization: `Bearer ${token}`, ...init?.headers };
+  const response = await fetch(url + path, { method: "POST", ...init, headers });
   return { status: response.status, ...decodeFrame(new Uint8Array(await response.arrayBuffer())) };
 }
 
@@ -100,12 +101,10 @@ async function evaluate(keys, ciphertexts) {
 }
 
 describe("starting", () => {
-  test("a host beyond loopback is refused without a token, before any attempt to listen", async () => {
-    // The port is taken, so an attempt would fail, and with another error.
-    const { port } = await mockServer();
-    await expect(startServer({ host: "0.0.0.0", port })).rejects.toMatchObject(
-      failure("INVALID_INPUT", /0\.0\.0\.0.*Give it a token/),
-    );
+  test("a server that is given no token makes its own", async () => {
+    const own = await ownServer();
+    expect(own.token).not.toBe(server.token);
+    await expect(call("plan", { request }, { ...own, token: server.token })).rejects.toMatchObject({ status: 401 });
   });
 
   test("a port that is in use is named", async () => {
@@ -130,7 +129,7 @@ test("a server with a token answers only those who send it", async () => {
   const rank = async (token) => (await connect({ url: guarded.url, token })).rank(VALUES);
   await expect(rank(undefined)).rejects.toMatchObject(failure("UNAUTHORIZED", /needs a token/));
   await expect(rank("wrong")).rejects.toMatchObject(failure("UNAUTHORIZED", /token is wrong/));
-  await expect(put(randomBytes(100), 0, 100, guarded)).rejects.toMatchObject({ status: 401 });
+  await expect(put(randomBytes(100), 0, 100, { ...guarded, token: "wrong" })).rejects.toMatchObject({ status: 401 });
   expect(await rank("right")).toEqual(RANKS);
 });
 
@@ -206,7 +205,7 @@ describe("uploads", () => {
 
 describe("storage", () => {
   test("keys are uploaded once for two queries", async () => {
-    const client = await connect({ url: server.url });
+    const client = await connect(server);
     const first = await client.run(question);
     const second = await client.run(prepare([1, 2, 5, 4, 3], [{ type: "rank" }]));
     expect(first.bytes.keys).toBeGreaterThanOrEqual(plan.bytes.keys);
@@ -214,8 +213,8 @@ describe("storage", () => {
   });
 
   test("keys that made room for another client's are sent again", async () => {
-    const { url } = await ownServer({ storageBytes: 1.2 * (plan.bytes.keys + plan.bytes.input) });
-    const [one, other] = [await connect({ url }), await connect({ url })];
+    const own = await ownServer({ storageBytes: 1.2 * (plan.bytes.keys + plan.bytes.input) });
+    const [one, other] = [await connect(own), await connect(own)];
     await one.run(question);
     await other.run(question);
     const again = await one.run(question);
@@ -236,8 +235,8 @@ describe("storage", () => {
   });
 
   test("a job whose uploads would push each other out is refused at its plan", async () => {
-    const { url } = await ownServer({ storageBytes: plan.bytes.keys + plan.bytes.input });
-    await expect((await connect({ url })).plan(question)).rejects.toMatchObject(failure("TOO_LARGE", /more storage/));
+    const own = await ownServer({ storageBytes: plan.bytes.keys + plan.bytes.input });
+    await expect((await connect(own)).plan(question)).rejects.toMatchObject(failure("TOO_LARGE", /more storage/));
   });
 });
 
@@ -296,7 +295,7 @@ describe("jobs, route by route", () => {
 describe("jobs, through the SDK", () => {
   test("progress passes through the stages in order, and each rises to 1", async () => {
     const seen = [];
-    await (await connect({ url: server.url })).rank(VALUES, { onProgress: (progress) => seen.push(progress) });
+    await (await connect(server)).rank(VALUES, { onProgress: (progress) => seen.push(progress) });
     const stages = seen.map(({ stage }) => stage).filter((stage, i, all) => stage !== all[i - 1]);
     expect(stages).toEqual(["keys", "encrypt", "evaluate", "decrypt"]);
     for (const name of stages) {
@@ -307,7 +306,7 @@ describe("jobs, through the SDK", () => {
   });
 
   test("a long job reports progress, lets plans through, and can be cancelled without harm to the next", async () => {
-    const client = await connect({ url: server.url });
+    const client = await connect(server);
     const controller = new AbortController();
     let latest = 0;
     const onProgress = ({ stage, fraction }) => {
@@ -329,12 +328,12 @@ describe("jobs, through the SDK", () => {
   const ranks = [RANKS, [3, 1, 2], [1, 2, 3, 5, 4]];
 
   test("clients that ask at once each get their own answer", async () => {
-    const answers = lists.map(async (list) => (await connect({ url: server.url })).rank(list));
+    const answers = lists.map(async (list) => (await connect(server)).rank(list));
     expect(await Promise.all(answers)).toEqual(ranks);
   });
 
   test("queries that one client asks at once each get their own answer", async () => {
-    const client = await connect({ url: server.url });
+    const client = await connect(server);
     expect(await Promise.all(lists.map((list) => client.rank(list)))).toEqual(ranks);
   });
 });

@@ -39,7 +39,7 @@ function train(birds) {
 
 const server = await startServer({ port: 0, models: { species: train(serverBirds) } });
 try {
-  const client = await connect({ url: server.url });
+  const client = await connect({ url: server.url, token: server.token });
   const samples = clientBirds.map(({ sample }) => sample);
   const query = { type: "argmax" };
   const plan = await client.plan(prepareScores("species", samples, query));

@@ -22,7 +22,7 @@ const points = [
 const models = { centres: { kind: "distance", points: centres, range: { min: 0, max: 10 } } };
 const server = await startServer({ port: 0, models });
 try {
-  const client = await connect({ url: server.url });
+  const client = await connect({ url: server.url, token: server.token });
   const query = { type: "argmin" };
   const plan = await client.plan(prepareScores("centres", points, query));
   const nearest = await client.score("centres", points, query);

@@ -21,7 +21,7 @@ const windows = tops.flatMap((top) =>
 
 const server = await startServer({ port: 0 });
 try {
-  const client = await connect({ url: server.url });
+  const client = await connect({ url: server.url, token: server.token });
   const maxima = await client.batch(windows, { type: "max" }, { format: { min: 0, max: 9, step: 1 } });
   const pooled = tops.map((_, row) => maxima.slice(row * lefts.length, (row + 1) * lefts.length));
 

@@ -9,7 +9,7 @@ const islands = penguins.map((penguin) => penguin.Island);
 
 const server = await startServer({ port: 0 });
 try {
-  const client = await connect({ url: server.url });
+  const client = await connect({ url: server.url, token: server.token });
   const island = await client.mode(islands);
 
   console.log(`Islands of ${islands.length} penguins (data: Kristen Gorman, Palmer Station Antarctica LTER)`);

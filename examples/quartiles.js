@@ -10,7 +10,7 @@ const masses = penguins.filter((penguin) => penguin.Species === "Gentoo").map((p
 
 const server = await startServer({ port: 0 });
 try {
-  const client = await connect({ url: server.url });
+  const client = await connect({ url: server.url, token: server.token });
   const [lower, median, upper] = await client.quantile(masses, [0.25, 0.5, 0.75]);
 
   console.log("Body mass of Gentoo penguins (data: Kristen Gorman, Palmer Station Antarctica LTER)");

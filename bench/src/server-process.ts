@@ -2,6 +2,6 @@
 import { startServer } from "@blindrank/eval-server";
 
 const server = await startServer({ port: 0, threads: Number(process.argv[2]) });
-process.send?.(server.url);
+process.send?.({ url: server.url, token: server.token });
 process.once("message", () => process.send?.(process.resourceUsage().maxRSS * 1024));
 process.once("disconnect", () => server.close());

@@ -42,8 +42,8 @@ interface Measurement {
 async function measure({ query, vectors }: Job, threads: number): Promise<Measurement> {
   const server = fork(new URL("./server-process.js", import.meta.url), [String(threads)]);
   try {
-    const [url] = await once(server, "message");
-    const client = await connect({ url });
+    const [endpoint] = await once(server, "message");
+    const client = await connect(endpoint);
     const reports = [await client.run(prepareBatch(vectors, query))];
     while (reports[0].seconds.evaluate < SHORT_SECONDS && reports.length <= WARM_RUNS) {
       reports.push(await client.run(prepareBatch(vectors, query)));

@@ -1,5 +1,5 @@
 import { type Client, connect, type Question, type Report } from "@blindrank/client-sdk";
-import { randomId } from "@blindrank/shared-protocol";
+
 import { UsageError } from "./arguments.ts";
 import { readModels } from "./files.ts";
 import { note, print, progressMeter, summary } from "./output.ts";
@@ -30,10 +30,10 @@ export async function withClient<Result>(
     throw new UsageError(`The file has no model ${JSON.stringify(flags.model)}. Pass --model with one of ${names}.`);
   }
   const { startServer } = await import("@blindrank/eval-server");
-  const token = randomId();
-  const server = await startServer({ port: 0, token, threads: flags.threads, models });
+
+  const server = await startServer({ port: 0, threads: flags.threads, models });
   try {
-    return await work(await connect({ url: server.url, token }));
+    return await work(await connect({ url: server.url, token: server.token }));
   } finally {
     await server.close();
   }

@@ -70,11 +70,7 @@ function translate(error: unknown): unknown {
     : error;
 }
 
-export function createApp(
-  service: Service,
-  token: string | undefined,
-  onError: (error: unknown) => void,
-): FastifyInstance {
+export function createApp(service: Service, token: string, onError: (error: unknown) => void): FastifyInstance {
   const refuse = (error: unknown, reply: FastifyReply): FastifyReply => {
     const failure = failureOf(translate(error), onError);
     return send(reply, STATUS[failure.code] ?? 400, { error: failure });
@@ -89,7 +85,7 @@ export function createApp(
   const procedures = new Map(Object.entries(router._def.procedures as unknown as Record<string, AnyTRPCProcedure>));
 
   // This runs before the body is read, so a stranger's upload is never taken in.
-  if (token !== undefined) app.addHook("onRequest", async (request) => authorise(request.headers.authorization, token));
+  app.addHook("onRequest", async (request) => authorise(request.headers.authorization, token));
   app.removeAllContentTypeParsers();
   app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
   app.setNotFoundHandler(() => Promise.reject(noSuchRoute()));

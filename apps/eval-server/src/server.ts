@@ -1,6 +1,6 @@
-import { type AddressInfo, isIPv4, isIPv6 } from "node:net";
+import { type AddressInfo, isIPv6 } from "node:net";
 import { Engine, type EngineOptions } from "@blindrank/server-engine";
-import { BlindrankError, validate } from "@blindrank/shared-protocol";
+import { BlindrankError, randomId, validate } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { createApp } from "./http.ts";
 import { MemoryService } from "./service.ts";
@@ -8,9 +8,9 @@ import { MemoryService } from "./service.ts";
 export interface ServerOptions extends EngineOptions {
   /** 8470 by default; 0 takes any free port. */
   readonly port?: number;
-  /** Loopback by default. Any other address needs a token. */
+  /** Loopback by default. */
   readonly host?: string;
-  /** What clients must send as their bearer token. */
+  /** What clients must send as their bearer token. By default, a new random one. */
   readonly token?: string;
   /** Memory for uploaded keys and ciphertexts; 2 GiB by default. */
   readonly storageBytes?: number;
@@ -20,6 +20,7 @@ export interface ServerOptions extends EngineOptions {
 
 export interface Server {
   readonly url: string;
+  readonly token: string;
   /** Cancels the jobs under way. */
   close(): Promise<void>;
 }
@@ -30,26 +31,16 @@ const optionsSchema = z.object({
   token: z
     .string()
     .regex(/^[\x21-\x7e]+$/, "expected printable ASCII, without spaces")
-    .optional(),
+    .default(randomId),
   storageBytes: z
     .number()
     .positive()
     .default(2 ** 31),
 });
 
-function isLoopback(host: string): boolean {
-  return host === "localhost" || host === "::1" || (isIPv4(host) && host.startsWith("127."));
-}
-
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   const complaint = (fault: string): string => `An option is not valid (${fault}). Correct it.`;
   const { port, host, token, storageBytes } = validate(optionsSchema, options, "INVALID_INPUT", complaint);
-  if (token === undefined && !isLoopback(host)) {
-    throw new BlindrankError(
-      "INVALID_INPUT",
-      `On ${host}, others could use this server. Give it a token, or keep it on 127.0.0.1.`,
-    );
-  }
   const { onError = console.error } = options;
   const service = new MemoryService(new Engine(options), storageBytes, onError);
   const app = createApp(service, token, onError);
@@ -67,5 +58,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       { cause },
     );
   }
-  return { url: `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`, close };
+  return {
+    url: `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
+    token,
+    close,
+  };
 }

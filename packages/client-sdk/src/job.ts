@@ -6,8 +6,8 @@ import type { Question } from "./question.ts";
 import { unwrap } from "./transport/link.ts";
 import type { Remote } from "./transport/remote.ts";
 
-/** A server may drop keys between their upload and the job, since they are only a cache. */
-const KEY_ATTEMPTS = 2;
+/** A server that is short of room may drop an upload before the job that needs it. */
+const ATTEMPTS = 2;
 
 export interface Progress {
   readonly stage: "keys" | "encrypt" | "evaluate" | "decrypt";
@@ -67,11 +67,12 @@ export async function runJob<Answer>(
   };
   const { request } = question;
   const plan: Plan = checkPlan(await remote.plan(request));
-  const ciphertexts = question.encrypt(plan, keys);
+
   const [keygen, encrypt] = [0, 1].map((): Tally => ({ seconds: 0, bytes: 0 }));
-  const inputs: string[] = [];
 
   async function evaluate(attempt: number): ReturnType<Remote["evaluate"]> {
+    const ciphertexts = question.encrypt(plan, keys);
+    const inputs: string[] = [];
     const missing = await remote.missingKeys(keys.id, plan);
     const uploadKey = (key: Uint8Array): Promise<void> => remote.uploadKey(keys.id, key);
     await send(keys.evaluationKeys(plan, missing), uploadKey, keygen, (sent) =>
@@ -83,8 +84,8 @@ export async function runJob<Answer>(
     try {
       return await remote.evaluate({ request, keySet: keys.id, inputs }, (fraction) => report("evaluate", fraction));
     } catch (error) {
-      const dropped = (unwrap(error) as BlindrankError).code === "MISSING_KEYS";
-      if (dropped && attempt < KEY_ATTEMPTS) return evaluate(attempt + 1);
+      const dropped = ["MISSING_KEYS", "NOT_FOUND"].includes((unwrap(error) as BlindrankError).code);
+      if (dropped && attempt < ATTEMPTS) return evaluate(attempt + 1);
       throw error;
     }
   }

@@ -28,7 +28,8 @@ async function run({ port, host, token, threads, models, storage, memory }: Flag
   });
   const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
   print(server.url);
-  note(`Listening on ${server.url}, ${token ? "with" : "without"} a token. Stop with Ctrl-C.`);
+  if (!token) note(`Clients need this token: ${server.token}`);
+  note(`Listening on ${server.url}. Stop with Ctrl-C.`);
   await stopped;
   await server.close();
 }
@@ -38,8 +39,8 @@ export function addServeCommand(program: Command): void {
     .command("serve")
     .description("run an evaluation server, and print its URL")
     .option("--port <port>", "0 takes any free one (default: 8470)", parseWhole(0))
-    .option("--host <host>", "anything but loopback needs a token (default: 127.0.0.1)")
-    .addOption(tokenOption("the bearer token that clients must send"))
+    .option("--host <host>", "the address to listen on (default: 127.0.0.1)")
+    .addOption(tokenOption("the bearer token that clients must send (default: a new one, printed)"))
     .option("--models <file>", "a JSON file of models that clients may use")
     .option("--storage <megabytes>", "memory for uploaded keys and ciphertexts (default: 2147)", parseWhole(1))
     .option("--memory <megabytes>", "memory for the job that runs (default: 2147)", parseWhole(1));
