@@ -1,0 +1,137 @@
+import { checkRequest } from "@blindrank/shared-protocol";
+import { describe, expect, test } from "vitest";
+import { keyUseOf, routeOf } from "../evaluator/key-use.ts";
+import { stepsOf } from "../evaluator/program.ts";
+import { familyOf } from "../statistics/context.ts";
+import { compileModel } from "../statistics/models.ts";
+import { signatureOf, stagesOf, traceTask } from "../statistics/tasks.ts";
+import { describe as describePlan } from "./describe.ts";
+import { designRequest } from "./planner.ts";
+import { survey } from "./survey.ts";
+
+/** From the 2024 Security Guidelines, apart from the table that the planner reads. */
+const MAX_LOG_QP = { 8192: 214, 16384: 430, 32768: 868, 65536: 1747, 131072: 3523 };
+const LONGEST = 16_384;
+
+const numbers = (length, levels, batch = 1) => ({ kind: "numbers", length, levels, batch });
+const designOf = (input, queries, scorer = undefined) => designRequest(checkRequest({ input, queries }), scorer);
+const planOf = (design) => describePlan(design, { threads: 2, memoryBytes: 2 ** 31, unitSeconds: 1e-4 });
+const tasksOf = ({ blueprint }, kind) =>
+  stagesOf(blueprint)
+    .flat()
+    .filter((task) => task.kind === kind);
+
+function expectKeysToServe(design) {
+  const { ringDimension, primes, keys } = planOf(design);
+  const uses = design.programs.flatMap(({ program }) =>
+    program.flatMap(({ step }) => keyUseOf(step, ringDimension / 2) ?? []),
+  );
+  const held = keys.map((spec) => ({ spec }));
+  const routes = uses.map((use) => routeOf(held, use));
+  const turned = routes.map((route) => route.reduce((sum, { spec }) => sum + spec.rotation, 0));
+  expect(turned).toEqual(uses.map(({ rotation }) => rotation));
+  expect(new Set(routes.flat()).size, "keys in use").toBe(keys.length);
+  expect(Math.max(...keys.map((key) => key.limbs + key.specialLimbs))).toBeLessThanOrEqual(primes.length);
+}
+
+describe("at 16,384 values", () => {
+  const queries = [
+    ...["average", "ordinal", "min", "max"].map((ties) => ({ type: "rank", ties })),
+    ...["sort", "argsort", "min", "max", "argmin", "argmax", "median"].map((type) => ({ type })),
+    ...["kth", "mask", "top"].map((type) => ({ type, k: 1000 })),
+    { type: "quantile", q: [0.25, 0.75, 0.99] },
+  ];
+
+  test.each([
+    ...queries.map((query) => [query, numbers(LONGEST, 128)]),
+    [{ type: "sort" }, numbers(LONGEST, 2 ** 64)],
+    [{ type: "mode" }, { kind: "categories", length: LONGEST, categories: 128 }],
+  ])("%j on %j has a 128-bit plan, whose keys serve it", (query, input) => {
+    const design = designOf(input, [query]);
+    const { ringDimension, primes, logQP } = planOf(design);
+    expect(logQP).toBe(primes.reduce((product, prime) => product * BigInt(prime), 1n).toString(2).length);
+    expect(logQP).toBeLessThanOrEqual(MAX_LOG_QP[ringDimension]);
+    expectKeysToServe(design);
+  });
+
+  test("one more is refused, naming the limit", () => {
+    expect(() => designOf(numbers(LONGEST + 1, 128), [{ type: "rank" }])).toThrow(
+      expect.objectContaining({ code: "TOO_LARGE", message: expect.stringMatching(/16,385 values.*limit is 16,384/) }),
+    );
+  });
+});
+
+const model = { kind: "distance", points: [0, 1, 2].map((x) => Array(9).fill(x)), range: { min: 0, max: 2 } };
+const mixed = [
+  { type: "rank" },
+  { type: "rank", ties: "min", descending: true },
+  { type: "sort" },
+  { type: "top", k: 3 },
+  { type: "mask", k: 2 },
+  { type: "quantile", q: [0.1, 0.5] },
+];
+
+describe.each([
+  ["mixed queries on one block", numbers(20, 256), mixed],
+  ["mixed queries on a padded last block", numbers(700, 100), mixed],
+  ["ordinal ranks of whole blocks", numbers(512, 100), [{ type: "rank", ties: "ordinal" }]],
+  ["a sort of wide values", numbers(300, 2 ** 32), [{ type: "sort" }]],
+  ["a minimum", numbers(385, 100), [{ type: "min" }]],
+  ["a batch", numbers(9, 256, 500), [{ type: "argmax" }]],
+  ["a mode", { kind: "categories", length: 2000, categories: 40 }, [{ type: "mode" }]],
+  ["scores", { kind: "samples", batch: 50, model: "model" }, [{ type: "argmin" }], compileModel("model", model)],
+])("for %s", (_, input, queries, scorer = undefined) => {
+  /** All of a step but its plaintexts and the index in its name. */
+  const outline = (program) =>
+    JSON.stringify(program, (key, value) => (key === "name" ? familyOf(value) : key === "constant" ? 0 : value));
+
+  test("the sampled tasks stand for all tasks", () => {
+    const design = designOf(input, queries, scorer);
+    const { chain, blueprint, shapes, programs } = design;
+    const all = stagesOf(blueprint).flatMap((tasks, stage) => tasks.map((task) => ({ stage, task, count: 1 })));
+    expect(programs.reduce((sum, { count }) => sum + count, 0)).toBe(all.length);
+    expect(survey(chain, blueprint, all, shapes.input.limbs).shapes).toEqual(shapes);
+    for (const { stage, task } of all) {
+      const signature = signatureOf(blueprint, task);
+      const sample = programs.find((one) => one.stage === stage && signatureOf(blueprint, one.task) === signature);
+      expect(outline(traceTask(design, task).program()), JSON.stringify(task)).toBe(outline(sample.program));
+    }
+  });
+
+  test("the keys serve every key switch, and none is idle", () => {
+    expectKeysToServe(designOf(input, queries, scorer));
+  });
+});
+
+test.each([
+  ["rank", 50],
+  ["sort", 200],
+])("the keys to %s 128 values take at most %i MB", (type, megabytes) => {
+  for (const levels of [101, 128, 256]) {
+    expect(planOf(designOf(numbers(128, levels), [{ type }])).bytes.keys, `${levels} levels`).toBeLessThanOrEqual(
+      megabytes * 1e6,
+    );
+  }
+});
+
+test("a batch of 256 vectors of 8 takes one ciphertext and one comparison", () => {
+  const design = designOf(numbers(8, 128, 256), [{ type: "rank" }]);
+  expect(planOf(design).input.layout).toMatchObject({ groups: 1, parts: 1 });
+  expect(tasksOf(design, "compare")).toHaveLength(1);
+});
+
+test("several queries share one comparison", () => {
+  const design = designOf(numbers(128, 128), mixed);
+  const products = ({ program }) => stepsOf(program, "combine").flatMap((step) => step.products).length;
+  const comparing = ({ programs }) => programs.filter(({ task }) => task.kind === "compare").map(products)[0];
+  expect(tasksOf(design, "compare")).toHaveLength(1);
+  expect(design.blueprint.orderings.length).toBeGreaterThan(2);
+  expect(comparing(design)).toBeLessThan(2 * comparing(designOf(numbers(128, 128), [{ type: "rank" }])));
+});
+
+test("L blocks take L(L + 1)/2 comparisons of blocks", () => {
+  const design = designOf(numbers(1024, 100), [{ type: "rank" }]);
+  const { rows, columns } = design.blueprint.grid;
+  const blocks = 1024 / rows;
+  expect(tasksOf(design, "compare")).toHaveLength(((blocks * (blocks + 1)) / 2) * (rows / columns));
+});
