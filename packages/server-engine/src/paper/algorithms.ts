@@ -39,7 +39,7 @@ export function tieCorrection(matrix: Matrix, compared: Ciphertext): Ciphertext 
   return evaluator.addPlain(sums, inFirstRow(matrix, -0.5));
 }
 
-/** 1 where the rank is k (Algorithm 4). */
+/** 1 where the rank is k (Algorithm 4). A fractional rank of k ± ½ lies on the edge of the interval, and gives about ½. */
 export function orderStatisticMask(
   matrix: Matrix,
   ranks: Ciphertext,
@@ -53,7 +53,9 @@ export function orderStatisticMask(
 export function maskedValue(matrix: Matrix, mask: Ciphertext, vector: Ciphertext, rounds: number): Ciphertext {
   const { evaluator } = matrix;
   const sum = matrix.sumColumns(evaluator.multiply(mask, vector));
-  return divide(evaluator, sum, matrix.sumColumns(mask), matrix.size, rounds);
+  // An indicator ripples round 0 in the other rows, and a negative sum there would make the division overflow.
+  const count = matrix.sumColumns(matrix.maskRow(mask, 0));
+  return divide(evaluator, sum, count, matrix.size, rounds);
 }
 
 /** The sorted vector, from ranks that are a permutation (Algorithm 5). */

@@ -1,6 +1,6 @@
-// The paper's two non-polynomial functions (its section 2), each with both of its approximations.
+// The paper's two non-polynomial functions (its section 2.2), each with both of its approximations.
 import { seriesInputScale } from "../approximation/paterson-stockmeyer.ts";
-import { interpolate, type Series } from "../approximation/series.ts";
+import { degreeOf, interpolate, type Series } from "../approximation/series.ts";
 import { evaluateComposite } from "../approximation/sign.ts";
 import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
 
@@ -65,6 +65,9 @@ export function compare(
   approximation: Approximation,
   rule: TieRule = { ties: "half" },
 ): Ciphertext {
+  if (rule.ties !== "half" && !(rule.step > 0)) {
+    throw new RangeError(`A ${rule.ties} comparison needs the least distance between two values, not ${rule.step}.`);
+  }
   const jump = rule.ties === "half" ? 0 : rule.ties === "strict" ? rule.step / 2 : -rule.step / 2;
   return approximate(evaluator, evaluator.subtract(x, y), jump, 1 + Math.abs(jump), stepPolynomials(approximation));
 }
@@ -83,7 +86,13 @@ export function indicator(
     const [centre, radius] = [(low + high) / 2, (high - low) / 2];
     const inside = (u: number): number =>
       Number(Math.abs(centre + (u * radius) / SHRINK - (from + to) / 2) <= (to - from) / 2);
-    return approximate(evaluator, x, centre, radius, [interpolate(inside, approximation.degree)]);
+    const series = interpolate(inside, approximation.degree);
+    if (degreeOf(series) < 1) {
+      throw new RangeError(
+        `At degree ${approximation.degree}, the indicator of [${from}, ${to}] is constant on [${low}, ${high}]. Use a higher degree, or another interval.`,
+      );
+    }
+    return approximate(evaluator, x, centre, radius, [series]);
   }
   const above = (edge: number): Ciphertext =>
     approximate(evaluator, x, edge, Math.max(high - edge, edge - low), stepPolynomials(approximation));
