@@ -1,8 +1,7 @@
-import { nttPrimes, Parameters } from "@blindrank/ckks";
+import { nttPrimes, Parameters, randomSeed } from "@blindrank/ckks";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "../packages/client-sdk/src/keys/public-encryptor.ts";
-import { randomSeed } from "../packages/client-sdk/src/keys/sampling.ts";
 import { SecretKey } from "../packages/client-sdk/src/keys/secret-key.ts";
 import { Evaluator, OutOfPrimes } from "../packages/server-engine/src/evaluator/evaluator.ts";
 import { Gaussians } from "../packages/server-engine/src/evaluator/gaussians.ts";

@@ -1,8 +1,15 @@
 // Microsoft SEAL shares no code with blindrank, so a mistake that cancels out in our own round trips shows here.
-import { createPrivateRing, liftLimb, Parameters, splitCoefficients, UniformStream } from "@blindrank/ckks";
+import {
+  createPrivateRing,
+  liftLimb,
+  Parameters,
+  randomSeed,
+  sampleTernary,
+  splitCoefficients,
+  UniformStream,
+} from "@blindrank/ckks";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "../packages/client-sdk/src/keys/public-encryptor.ts";
-import { randomSeed, sampleTernary } from "../packages/client-sdk/src/keys/sampling.ts";
 import { SecretKey } from "../packages/client-sdk/src/keys/secret-key.ts";
 import { distance, evaluate, rotated, scattered } from "./support/rig.ts";
 import { Oracle } from "./support/seal.ts";

@@ -10,4 +10,5 @@ export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./paramete
 export { nttPrimes } from "./primes.ts";
 export { createPrivateRing, type PrivateRing } from "./private-ring.ts";
 export { fillTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
+export { randomSeed, sampleError, sampleTernary } from "./sampling.ts";
 export { SEED_BYTES, UniformStream } from "./uniform.ts";

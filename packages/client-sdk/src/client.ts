@@ -1,12 +1,21 @@
-import { checkRequest, type Plan, type Query, type Request, type Ties } from "@blindrank/shared-protocol";
+import {
+  type Call,
+  checkRequest,
+  createCall,
+  type Endpoint,
+  type Plan,
+  type Query,
+  type Request,
+  type Ties,
+} from "@blindrank/shared-protocol";
 import type { Category, CategoryOptions, NumberOptions, ScoreQuery } from "./codecs.ts";
-import { type Report, type RunOptions, runJob } from "./job.ts";
+import { Collections } from "./hosted/collections.ts";
+import { Datasets } from "./hosted/datasets.ts";
+import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
 import { holderOf, KeySet } from "./keys/key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
 import { Question } from "./question.ts";
-import { type Api, createApi, type Endpoint, unwrap } from "./transport/link.ts";
-import { Remote } from "./transport/remote.ts";
 import type { Answer, Entry } from "./values/answers.ts";
 import type { Values } from "./values/cells.ts";
 
@@ -28,12 +37,16 @@ export interface RankOptions extends OrderOptions {
 
 /** Asks a server about numbers that it never sees. Each answer is exact. */
 export class Client {
-  readonly #api: Api;
+  readonly datasets: Datasets;
+  readonly collections: Collections;
+  readonly #call: Call;
   readonly #keys: KeySet;
 
-  constructor(api: Api, keys: KeySet) {
-    this.#api = api;
+  constructor(endpoint: Endpoint, keys: KeySet) {
+    this.#call = createCall(endpoint);
     this.#keys = keys;
+    this.datasets = new Datasets(this.#call, keys);
+    this.collections = new Collections(this.#call, keys, String(endpoint.url));
   }
 
   /** 1-based ranks, in input order. */
@@ -141,25 +154,22 @@ export class Client {
   /** What a job would take, before any key is made. */
   async plan(subject: Request | Question<unknown>, { signal }: Pick<RunOptions, "signal"> = {}): Promise<Plan> {
     const request = subject instanceof Question ? subject.request : checkRequest(subject);
-    const { chain: _, ...plan } = checkPlan(await this.#call(signal, (remote) => remote.plan(request)));
+    const { chain: _, ...plan } = checkPlan(await this.#call("plan", { request }, signal));
     return plan;
   }
 
   /** Answers a prepared question, and tells what that took. */
   run<Result>(question: Question<Result>, options: RunOptions = {}): Promise<Report<Result>> {
-    return this.#call(options.signal, (remote) => runJob(remote, this.#keys, question, options));
+    const keys = this.#keys;
+    return runJob(new Trip(this.#call, options), keys, {
+      subject: { request: question.request },
+      encrypt: (plan) => question.encrypt(plan, keys),
+      decrypt: (plan, result) => question.decrypt(plan, keys, result),
+    });
   }
 
   async #one<Result>(values: Values, query: Query, options: QueryOptions): Promise<Result> {
     return (await this.query(values, [query], options))[0] as Result;
-  }
-
-  async #call<Result>(signal: AbortSignal | undefined, work: (remote: Remote) => Promise<Result>): Promise<Result> {
-    try {
-      return await work(new Remote(this.#api, signal));
-    } catch (error) {
-      throw unwrap(error);
-    }
   }
 }
 
@@ -167,5 +177,5 @@ export class Client {
 export async function connect(options: ConnectOptions): Promise<Client> {
   const { keys = KeySet.generate(), ...endpoint } = options ?? {};
   holderOf(keys);
-  return new Client(createApi(endpoint as Endpoint), keys);
+  return new Client(endpoint as Endpoint, keys);
 }

@@ -15,7 +15,7 @@ export interface EncryptionOptions {
 
 export interface NumberOptions extends EncryptionOptions {
   /** Optional: it makes the job cheaper, and the same whatever the values are. */
-  readonly format?: DeclaredFormat;
+  readonly format?: DeclaredFormat | undefined;
 }
 
 export type Category = string | number | boolean;

@@ -1,3 +1,4 @@
+export type { QueryType } from "@blindrank/shared-protocol";
 export {
   BlindrankError,
   type ErrorCode,
@@ -15,6 +16,9 @@ export {
   type RankOptions,
 } from "./client.ts";
 export type { ScoreQuery } from "./codecs.ts";
+export { type Collection, openCollection, type Receipt } from "./hosted/collection.ts";
+export type { CollectionInfo, CollectionOptions, Collections } from "./hosted/collections.ts";
+export type { DatasetInfo, DatasetOptions, Datasets } from "./hosted/datasets.ts";
 export type { Progress, Report, RunOptions } from "./job.ts";
 export { KeySet, PublicKey } from "./keys/key-set.ts";
 export { prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";

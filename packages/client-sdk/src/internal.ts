@@ -1,5 +1,9 @@
 // For this repository's tests and benchmark, which look at raw slots. The published entry does not reach it.
 export { categoriesCodec, numbersCodec, samplesCodec } from "./codecs.ts";
-export { holderOf } from "./keys/key-set.ts";
+export { organiserToken } from "./hosted/collection.ts";
+export { decoderOf } from "./hosted/manifest.ts";
+export { encryptorOf, holderOf } from "./keys/key-set.ts";
 export { checkPlan } from "./plan-check.ts";
 export { type Codec, inputSlots, readAnswer } from "./question.ts";
+export { quantise } from "./values/format.ts";
+export { contributionSlots } from "./values/slots.ts";

@@ -1,13 +1,25 @@
 // One question's way to a server and back.
-import { type BlindrankError, type Plan, throwIfCancelled } from "@blindrank/shared-protocol";
+import {
+  BlindrankError,
+  type Call,
+  confusedServer,
+  download,
+  jobStatusSchema,
+  type Plan,
+  randomId,
+  throwIfCancelled,
+  upload,
+  validate,
+} from "@blindrank/shared-protocol";
 import type { KeySet } from "./keys/key-set.ts";
 import { checkPlan } from "./plan-check.ts";
-import type { Question } from "./question.ts";
-import { unwrap } from "./transport/link.ts";
-import type { Remote } from "./transport/remote.ts";
 
-/** A server that is short of room may drop an upload before the job that needs it. */
-const ATTEMPTS = 2;
+/** Keys and loose uploads are only a cache, so a server may drop one before the job that needs it. */
+const ATTEMPTS = 3;
+/** How long the server may hold a status request back, and so how often progress moves. */
+const POLL_MS = { running: 250, queued: 1000 };
+/** Tidying up after a job must not hold up its answer, or its error. */
+const REMOVAL_MS = 2000;
 
 export interface Progress {
   readonly stage: "keys" | "encrypt" | "evaluate" | "decrypt";
@@ -31,76 +43,131 @@ export interface Report<Answer> {
   readonly threads: number;
 }
 
+export interface Errand<Answer> {
+  readonly subject: { request: unknown } | { dataset: string; queries: unknown } | { collection: string };
+  /** A job that the server has already run for this subject. */
+  readonly job?: string | undefined;
+  /** The inputs, unless the server holds them. */
+  readonly encrypt?: (plan: Plan) => AsyncIterable<Uint8Array>;
+  readonly decrypt: (plan: Plan, result: Uint8Array) => Promise<Answer>;
+}
+
 /** What making some blobs took, without sending them. */
 interface Tally {
   seconds: number;
   bytes: number;
 }
 
-/** Sends each blob as soon as it is made, so that only one is in memory at a time. */
-async function send(
-  blobs: AsyncIterable<Uint8Array>,
-  upload: (blob: Uint8Array) => Promise<unknown>,
-  tally: Tally,
-  onSent: (count: number) => void,
-): Promise<void> {
-  let [start, count] = [performance.now(), 0];
-  onSent(0);
-  for await (const blob of blobs) {
-    tally.seconds += (performance.now() - start) / 1000;
-    tally.bytes += blob.length;
-    await upload(blob);
-    onSent(++count);
-    start = performance.now();
+/** One client's calls for one purpose, with its cancellation and its progress. */
+export class Trip {
+  readonly #call: Call;
+  readonly #options: RunOptions;
+  readonly made: Record<"keys" | "encrypt", Tally> = {
+    keys: { seconds: 0, bytes: 0 },
+    encrypt: { seconds: 0, bytes: 0 },
+  };
+  readonly call: Call = (route, input) => this.#call(route, input, this.#options.signal);
+
+  constructor(call: Call, options: RunOptions) {
+    this.#call = call;
+    this.#options = options;
+  }
+
+  report(stage: Progress["stage"], fraction: number): void {
+    throwIfCancelled(this.#options.signal);
+    this.#options.onProgress?.({ stage, fraction });
+  }
+
+  /** Sends each blob as soon as it is made, so that only one is in memory at a time. Answers their hashes. */
+  async send(
+    stage: "keys" | "encrypt",
+    blobs: AsyncIterable<Uint8Array>,
+    count: number,
+    onSent?: (hash: string) => Promise<unknown>,
+  ): Promise<string[]> {
+    const hashes: string[] = [];
+    this.report(stage, count > 0 ? 0 : 1);
+    let start = performance.now();
+    for await (const blob of blobs) {
+      this.made[stage].seconds += (performance.now() - start) / 1000;
+      this.made[stage].bytes += blob.length;
+      hashes.push(await upload(this.call, blob));
+      await onSent?.(hashes[hashes.length - 1]);
+      this.report(stage, hashes.length / count);
+      start = performance.now();
+    }
+    return hashes;
+  }
+
+  /** Submits a job under an id of our own, so that submitting again changes nothing, and waits for its result. */
+  async evaluate(submit: (job: string) => Promise<{ job: string }>): Promise<{ result: Uint8Array; seconds: number }> {
+    let job = randomId();
+    try {
+      ({ job } = await submit(job));
+      for (let waitMs = POLL_MS.running; ; ) {
+        const status = validate(
+          jobStatusSchema,
+          await this.call("jobs.status", { job, waitMs }),
+          "INVALID_MESSAGE",
+          confusedServer,
+        );
+        if (status.state === "failed") throw new BlindrankError(status.error.code, status.error.message);
+        if (status.state === "done") {
+          return {
+            result: await download((offset) => this.call("jobs.result", { job, offset })),
+            seconds: status.seconds,
+          };
+        }
+        this.report("evaluate", status.progress);
+        waitMs = POLL_MS[status.state];
+      }
+    } finally {
+      // Before any decryption, so that the server cannot tell from this call how that went.
+      await this.#call("jobs.remove", { job }, AbortSignal.timeout(REMOVAL_MS)).catch(() => {});
+    }
   }
 }
 
-export async function runJob<Answer>(
-  remote: Remote,
+async function supplyAndEvaluate(
+  trip: Trip,
   keys: KeySet,
-  question: Question<Answer>,
-  { signal, onProgress }: RunOptions,
-): Promise<Report<Answer>> {
-  const report = (stage: Progress["stage"], fraction: number): void => {
-    throwIfCancelled(signal);
-    onProgress?.({ stage, fraction });
-  };
-  const { request } = question;
-  const plan: Plan = checkPlan(await remote.plan(request));
-
-  const [keygen, encrypt] = [0, 1].map((): Tally => ({ seconds: 0, bytes: 0 }));
-
-  async function evaluate(attempt: number): ReturnType<Remote["evaluate"]> {
-    const ciphertexts = question.encrypt(plan, keys);
-    const inputs: string[] = [];
-    const missing = await remote.missingKeys(keys.id, plan);
-    const uploadKey = (key: Uint8Array): Promise<void> => remote.uploadKey(keys.id, key);
-    await send(keys.evaluationKeys(plan, missing), uploadKey, keygen, (sent) =>
-      report("keys", missing.length ? sent / missing.length : 1),
-    );
-    const { groups, parts } = plan.input.layout;
-    const uploadInput = async (input: Uint8Array): Promise<number> => inputs.push(await remote.upload(input));
-    await send(ciphertexts, uploadInput, encrypt, () => report("encrypt", inputs.length / (groups * parts)));
+  plan: Plan,
+  { subject, encrypt }: Errand<unknown>,
+): ReturnType<Trip["evaluate"]> {
+  const keySet = keys.id;
+  const { groups, parts } = plan.input.layout;
+  for (let attempt = 1; ; attempt++) {
     try {
-      return await remote.evaluate({ request, keySet: keys.id, inputs }, (fraction) => report("evaluate", fraction));
+      // First, since it checks the input against the plan before any key is made.
+      const ciphertexts = encrypt?.(plan);
+      const missing = await trip.call("keys.missing", { keySet, ringDimension: plan.ringDimension, keys: plan.keys });
+      await trip.send("keys", keys.evaluationKeys(plan, missing), missing.length, (hash) =>
+        trip.call("keys.register", { keySet, hash }),
+      );
+      const inputs = ciphertexts && (await trip.send("encrypt", ciphertexts, groups * parts));
+      return await trip.evaluate((job) => trip.call("jobs.submit", { ...subject, job, keySet, inputs }));
     } catch (error) {
-      const dropped = ["MISSING_KEYS", "NOT_FOUND"].includes((unwrap(error) as BlindrankError).code);
-      if (dropped && attempt < ATTEMPTS) return evaluate(attempt + 1);
-      throw error;
+      const dropped = error instanceof BlindrankError && ["MISSING_KEYS", "NOT_FOUND"].includes(error.code);
+      if (!dropped || attempt === ATTEMPTS) throw error;
     }
   }
+}
 
-  const outcome = await evaluate(1);
-  report("evaluate", 1);
+export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<Answer>): Promise<Report<Answer>> {
+  const { job } = errand;
+  const plan: Plan = checkPlan(await trip.call("plan", { ...errand.subject, admit: !job }));
+  const outcome = await (job ? trip.evaluate(async () => ({ job })) : supplyAndEvaluate(trip, keys, plan, errand));
+  trip.report("evaluate", 1);
   const start = performance.now();
-  const result = await question.decrypt(plan, keys, outcome.result);
+  const result = await errand.decrypt(plan, outcome.result);
   const decrypt = (performance.now() - start) / 1000;
-  report("decrypt", 1);
+  trip.report("decrypt", 1);
+  const { made } = trip;
   return {
     result,
     parameters: { ringDimension: plan.ringDimension, logQP: plan.logQP, depth: plan.depth },
-    seconds: { keygen: keygen.seconds, encrypt: encrypt.seconds, evaluate: outcome.seconds, decrypt },
-    bytes: { keys: keygen.bytes, input: encrypt.bytes, result: outcome.result.length },
+    seconds: { keygen: made.keys.seconds, encrypt: made.encrypt.seconds, evaluate: outcome.seconds, decrypt },
+    bytes: { keys: made.keys.bytes, input: made.encrypt.bytes, result: outcome.result.length },
     kernels: plan.kernels,
     threads: plan.threads,
   };

@@ -1,6 +1,14 @@
 // The server proposes parameters, but it is the client's data: nothing is made for a plan before it has passed here.
-import { CkksError, Parameters, packedBytes } from "@blindrank/ckks";
-import { BlindrankError, keyBytes, type Plan, planSchema, validate } from "@blindrank/shared-protocol";
+import { CkksError, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
+import {
+  BlindrankError,
+  keyBytes,
+  type Plan,
+  planSchema,
+  type Stored,
+  storedOf,
+  validate,
+} from "@blindrank/shared-protocol";
 
 /** No real plan comes near this, so a server cannot make the client work without end. */
 const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
@@ -39,19 +47,24 @@ function checkKeys({ ringDimension, primes, keys }: Plan): void {
   }
 }
 
-function checkInput({ ringDimension, primes, input }: Plan): void {
-  const { rows, columns, lanes, instances, digitLanes, period, base } = input.layout;
-  if (input.limbs >= primes.length) refusePlan("the input needs more primes than the plan lists");
-  if (instances * digitLanes > lanes || period > columns || rows * columns * lanes !== ringDimension / 2)
+/** For ciphertexts on the standard chain. Under a public key, making one takes a prime more. */
+export function checkStored({ ringDimension, limbs, scale, layout }: Stored): void {
+  const { rows, columns, lanes, instances, digitLanes, period, base } = layout;
+  if (!RING_DIMENSIONS.includes(ringDimension) || limbs >= Parameters.standard(ringDimension).primes.length) {
+    refusePlan("the input needs more primes than are secure");
+  }
+  if (instances * digitLanes > lanes || period > columns || rows * columns * lanes !== ringDimension / 2) {
     refusePlan("its layout does not fit the slots");
-  if (input.scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
+  }
+  if (scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
 }
 
 export function checkPlan(value: unknown): Plan & { readonly chain: Parameters } {
   const plan = validate(planSchema, value, "UNSAFE_PLAN", complaint);
   const chain = chainOf(plan);
   checkKeys(plan);
-  checkInput(plan);
+  if (plan.input.limbs >= plan.primes.length) refusePlan("the input needs more primes than the plan lists");
+  checkStored(storedOf(plan));
   const { limbs, layout } = plan.input;
   const inputBytes = layout.groups * layout.parts * packedBytes(plan.ringDimension, limbs);
   const bytes = plan.keys.reduce((sum, spec) => sum + keyBytes(plan.ringDimension, spec), inputBytes);

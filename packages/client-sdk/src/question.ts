@@ -13,12 +13,16 @@ import { invalid } from "./values/cells.ts";
 import { implausible, readFields } from "./values/fields.ts";
 import type { Placement } from "./values/slots.ts";
 
-/** How one kind of input goes into slots, and its answer comes out of fields. */
-export interface Codec<Answer> {
+/** How an answer comes out of a result's fields. */
+export interface Decoder<Answer> {
   readonly request: CheckedRequest;
+  answer(fields: bigint[][][], plan: Plan): Answer;
+}
+
+/** And how the input goes into slots. */
+export interface Codec<Answer> extends Decoder<Answer> {
   /** Throws unless the plan's layout can hold the input. Then tells how to fill each ciphertext. */
   filler(plan: Plan): (placement: Placement) => Float64Array;
-  answer(fields: bigint[][][], plan: Plan): Answer;
 }
 
 export function* inputSlots(codec: Codec<unknown>, plan: Plan): Generator<Float64Array> {
@@ -30,7 +34,7 @@ export function* inputSlots(codec: Codec<unknown>, plan: Plan): Generator<Float6
 }
 
 export function readAnswer<Answer>(
-  codec: Codec<Answer>,
+  codec: Decoder<Answer>,
   plan: Plan,
   results: Float64Array[],
   answers: PackedField[][],
@@ -49,6 +53,22 @@ async function guarded<Result>(what: string, work: Promise<Result>): Promise<Res
       cause,
     });
   }
+}
+
+export async function decryptAnswer<Answer>(
+  decoder: Decoder<Answer>,
+  plan: Plan,
+  keys: KeySet,
+  result: Uint8Array,
+): Promise<Answer> {
+  const checked = checkPlan(plan);
+  const { ciphertexts, answers } = resultFormat.decode(result);
+  const results: Float64Array[] = [];
+  for (const ciphertext of ciphertexts) {
+    if (ciphertext.ringDimension !== checked.ringDimension) implausible();
+    results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
+  }
+  return readAnswer(decoder, checked, results, answers);
 }
 
 /** Values and what is asked about them, ready for the steps of a job. It keeps the values' format, which stays private. */
@@ -85,14 +105,7 @@ export class Question<Answer> {
   }
 
   /** The answer, rounded and checked. Throws if the result is not a possible one; never tell the server so. */
-  async decrypt(plan: Plan, keys: KeySet, result: Uint8Array): Promise<Answer> {
-    const checked = checkPlan(plan);
-    const { ciphertexts, answers } = resultFormat.decode(result);
-    const results: Float64Array[] = [];
-    for (const ciphertext of ciphertexts) {
-      if (ciphertext.ringDimension !== checked.ringDimension) implausible();
-      results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
-    }
-    return readAnswer(this.#codec, checked, results, answers);
+  decrypt(plan: Plan, keys: KeySet, result: Uint8Array): Promise<Answer> {
+    return decryptAnswer(this.#codec, plan, keys, result);
   }
 }

@@ -1,4 +1,6 @@
 // For this repository's tests and benchmark, which simulate whole jobs. The published entry does not reach it.
+
+export { collectionBrief, datasetBrief } from "./planner/brief.ts";
 export { describe } from "./planner/describe.ts";
 export { designRequest } from "./planner/planner.ts";
 export { simulateJob } from "./runtime/simulated.ts";

@@ -15,6 +15,10 @@ export const ERROR_CODES = [
   "MISSING_KEYS",
   "NOT_FOUND",
   "UNAUTHORIZED",
+  /** The token is good, but the rules do not allow this. */
+  "FORBIDDEN",
+  /** The server's disk is full, or something on it is damaged. */
+  "STORAGE_FAILED",
   /** The server is out of room for now. */
   "BUSY",
   "CANCELLED",
@@ -31,9 +35,13 @@ export class BlindrankError extends Error {
   override readonly name = "BlindrankError";
   readonly code: ErrorCode;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+  /** With `BUSY`: how long the server expects to stay so. */
+  readonly retryAfterMs: number | undefined;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions & { retryAfterMs?: number | undefined }) {
     super(message, options);
     this.code = code;
+    this.retryAfterMs = options?.retryAfterMs;
   }
 }
 

@@ -9,6 +9,8 @@ import { validate } from "./validation.ts";
 export interface Format<Value> {
   encode(value: Value): Uint8Array<ArrayBuffer>;
   decode(bytes: Uint8Array): Value;
+  /** Whether a frame says that it is of this format, in any version. */
+  holds(bytes: Uint8Array): boolean;
 }
 
 const envelopeSchema = z.object({ format: z.string().max(40), version: z.int() });
@@ -22,6 +24,7 @@ export function defineFormat<Schema extends z.ZodType<object>>(
   const complaint = (fault: string): string => `This ${name} is damaged (${fault}). Use an intact copy.`;
   return {
     encode: (value) => encodeFrame({ format: name, version, ...value }),
+    holds: (bytes) => Object(decodeFrame(bytes)).format === name,
     decode(bytes) {
       const value = decodeFrame(bytes);
       const envelope = validate(envelopeSchema, value, "INVALID_MESSAGE", complaint);

@@ -6,3 +6,8 @@ export function toHex(bytes: Uint8Array): string {
 export function randomId(): string {
   return toHex(crypto.getRandomValues(new Uint8Array(16)));
 }
+
+export async function sha256(data: Uint8Array | string): Promise<string> {
+  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : (data as Uint8Array<ArrayBuffer>);
+  return toHex(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
+}

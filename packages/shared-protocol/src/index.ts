@@ -1,6 +1,7 @@
 export { type Decimal, greatestCommonDivisor, toDecimal } from "./decimal.ts";
 export { BlindrankError, type ErrorCode, throwIfCancelled } from "./errors.ts";
 export {
+  bytesSchema,
   defineFormat,
   evaluationKeyFormat,
   inputFormat,
@@ -12,8 +13,36 @@ export {
   seedSchema,
 } from "./formats.ts";
 export { CONTENT_TYPE, decodeFrame, encodeFrame } from "./frame.ts";
-export { randomId, toHex } from "./hex.ts";
-export { type KeySpec, keyBytes, keyDigits, keyName, type Layout, MAX_INPUTS, type Plan, planSchema } from "./plan.ts";
+export { randomId, sha256, toHex } from "./hex.ts";
+export {
+  blendWeightOf,
+  type Charter,
+  type CollectionState,
+  charterFormat,
+  checkRules,
+  collectionSchema,
+  type Dataset,
+  type DatasetTerms,
+  datasetSchema,
+  type Entries,
+  entriesSchema,
+  idSchema,
+  type Rules,
+  textSchema,
+} from "./hosting.ts";
+export { baseOf, type Call, createCall, type Endpoint } from "./link.ts";
+export {
+  type KeySpec,
+  keyBytes,
+  keyDigits,
+  keyName,
+  type Layout,
+  MAX_INPUTS,
+  type Plan,
+  planSchema,
+  type Stored,
+  storedOf,
+} from "./plan.ts";
 export { type QuantilePosition, quantilePositions } from "./quantile.ts";
 export {
   type CheckedQuery,
@@ -25,18 +54,21 @@ export {
   MAX_CATEGORIES,
   MAX_GRID_LEVELS,
   MAX_LENGTH,
+  QUERY_TYPES,
   type Query,
+  type QueryType,
   type Request,
   TIES,
   type Ties,
 } from "./request.ts";
+export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./service.ts";
 export {
   API_PATH,
   CHUNK_BYTES,
-  type Chunk,
   failureSchema,
   type JobStatus,
   jobStatusSchema,
   type Service,
 } from "./service.ts";
+export { confusedServer, download, upload } from "./transfer.ts";
 export { describeIssue, validate } from "./validation.ts";

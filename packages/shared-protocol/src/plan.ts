@@ -44,6 +44,14 @@ const layoutSchema = z.object({
   base: z.int().min(2),
 });
 
+/** How stored ciphertexts were made. Every later plan for them starts from this. */
+export const storedSchema = z.object({
+  ringDimension: z.int(),
+  limbs: limbCount,
+  scale: z.number().positive(),
+  layout: layoutSchema,
+});
+
 const amount = z.number().min(0);
 
 export const planSchema = z.object({
@@ -75,6 +83,12 @@ export const planSchema = z.object({
 export type KeySpec = z.output<typeof keySpecSchema>;
 export type Layout = z.output<typeof layoutSchema>;
 export type Plan = z.output<typeof planSchema>;
+
+export type Stored = z.output<typeof storedSchema>;
+
+export function storedOf({ ringDimension, input: { limbs, scale, layout } }: Plan): Stored {
+  return { ringDimension, limbs, scale, layout };
+}
 
 export function keyDigits({ limbs, digitLimbs }: KeySpec): number {
   return Math.ceil(limbs / digitLimbs);

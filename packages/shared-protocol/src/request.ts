@@ -16,11 +16,28 @@ const MAX_QUANTILES = 128;
 export const TIES = ["average", "ordinal", "min", "max"] as const;
 export type Ties = (typeof TIES)[number];
 
+export const QUERY_TYPES = [
+  "rank",
+  "sort",
+  "argsort",
+  "min",
+  "max",
+  "argmin",
+  "argmax",
+  "kth",
+  "mask",
+  "top",
+  "median",
+  "quantile",
+  "mode",
+] as const;
+export type QueryType = (typeof QUERY_TYPES)[number];
+
 const count = z.int().min(1);
 const descending = z.boolean().default(false);
 const fraction = z.number().min(0).max(1);
 
-const querySchema = z.discriminatedUnion("type", [
+export const querySchema = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("rank"), ties: z.enum(TIES).default("average"), descending }),
   z.strictObject({ type: z.enum(["sort", "argsort"]), descending }),
   z.strictObject({ type: z.enum(["min", "max", "argmin", "argmax", "median", "mode"]) }),
@@ -35,7 +52,7 @@ const querySchema = z.discriminatedUnion("type", [
   }),
 ]);
 
-const inputSchema = z.discriminatedUnion("kind", [
+export const inputSchema = z.discriminatedUnion("kind", [
   z.strictObject({
     kind: z.literal("numbers"),
     length: count,

@@ -1,29 +1,90 @@
-// What a server offers, apart from any transport.
+// What a server offers, apart from any transport. Every call can be repeated without harm.
 import { z } from "zod";
 import { ERROR_CODES } from "./errors.ts";
 import { bytesSchema } from "./formats.ts";
+import {
+  type CollectionState,
+  type Dataset,
+  datasetTermsSchema,
+  type Entries,
+  hashSchema as hash,
+  idSchema as id,
+  textSchema,
+} from "./hosting.ts";
 import { type KeySpec, keySpecsSchema, MAX_INPUTS, type Plan } from "./plan.ts";
-import type { CheckedRequest } from "./request.ts";
 
 /** Routes live under this path. A change that old clients could not follow gets a new one. */
 export const API_PATH = "v1";
 /** Bytes travel in pieces of this size, so that no request or response is large. */
 export const CHUNK_BYTES = 8 * 2 ** 20;
 
-const hash = z.string().regex(/^[0-9a-f]{64}$/, "expected a SHA-256 hash in hexadecimal");
-/** Random, so that knowing one is the right to use it. */
-const id = z.string().regex(/^[0-9a-f]{32}$/, "expected 32 hexadecimal digits");
 const size = z.int().min(0);
+const offset = size.default(0);
+const hashes = z.array(hash).max(MAX_INPUTS);
+const byId = z.object({ id });
+const byJob = z.object({ job: id });
 
-export const chunkSchema = z.object({ hash, size: size.min(1), offset: size, bytes: bytesSchema });
-export const keyListSchema = z.object({ keySet: id, ringDimension: z.int(), keys: keySpecsSchema });
-export const keyUploadSchema = z.object({ keySet: id, hash });
-export const submissionSchema = z.object({ request: z.unknown(), keySet: id, inputs: z.array(hash).max(MAX_INPUTS) });
-export const jobSchema = z.object({ job: id });
-export const pollSchema = jobSchema.extend({ waitMs: size.max(30_000).default(0) });
-export const resultChunkSchema = jobSchema.extend({ offset: size.default(0) });
+/** What a job works on: one of a request with its own inputs, a dataset with queries, or a collection. */
+const subjectSchema = z.object({
+  request: z.unknown().optional(),
+  dataset: id.optional(),
+  queries: z.unknown().optional(),
+  collection: id.optional(),
+});
 
-export const failureSchema = z.object({ code: z.enum(ERROR_CODES).catch("INTERNAL"), message: z.string() });
+/** The input of each route. */
+export const INPUTS = {
+  /** With `admit`, it also refuses what the server's limits would refuse as a job. */
+  plan: subjectSchema.extend({ admit: z.boolean().default(false) }),
+  "blobs.put": z.object({ hash, size: size.min(1), offset: size, bytes: bytesSchema }),
+  "keys.missing": z.object({ keySet: id, ringDimension: z.int(), keys: keySpecsSchema }),
+  "keys.register": z.object({ keySet: id, hash }),
+  "jobs.submit": subjectSchema.extend({ job: id.optional(), keySet: id, inputs: hashes.default([]) }),
+  "jobs.status": byJob.extend({ waitMs: size.max(30_000).default(0) }),
+  "jobs.result": byJob.extend({ offset }),
+  "jobs.remove": byJob,
+  "datasets.plan": datasetTermsSchema,
+  "datasets.create": datasetTermsSchema.extend({
+    id,
+    name: textSchema.optional(),
+    keySet: id,
+    inputs: hashes,
+    sealed: hash,
+  }),
+  "datasets.list": z.object({ after: id.optional() }),
+  "datasets.describe": byId,
+  "datasets.sealed": byId.extend({ offset }),
+  "datasets.delete": byId,
+  "collections.plan": z.object({ rules: z.unknown() }),
+  /** `invitation` and `organiser` are the hashes of two tokens that are good for this collection alone. */
+  "collections.create": z.object({ charter: bytesSchema, keySet: id, invitation: hash, organiser: hash }),
+  "collections.list": z.object({ after: id.optional() }),
+  "collections.describe": byId,
+  "collections.publicKey": byId.extend({ offset }),
+  "collections.submit": byId.extend({
+    receipt: id,
+    hash,
+    label: textSchema.optional(),
+    replace: z.boolean().default(false),
+  }),
+  "collections.withdraw": byId.extend({ receipt: id }),
+  "collections.close": byId,
+  "collections.entries": byId.extend({ offset }),
+  "collections.delete": byId,
+  "work.describe": z.object({ task: id }),
+  "work.read": z.object({ hash, offset }),
+  "work.finish": z.object({ task: id, writes: z.record(z.string().max(100), hash) }),
+  "work.fail": z.object({ task: id, code: z.enum(ERROR_CODES), message: z.string().max(1000) }),
+};
+
+export type Route = keyof typeof INPUTS;
+export type InputOf<Name extends Route> = z.output<(typeof INPUTS)[Name]>;
+
+export const failureSchema = z.object({
+  code: z.enum(ERROR_CODES).catch("INTERNAL"),
+  message: z.string(),
+  retryAfterMs: z.number().min(0).optional(),
+});
 
 export const jobStatusSchema = z.discriminatedUnion("state", [
   z.object({ state: z.enum(["queued", "running"]), progress: z.number().min(0).max(1) }),
@@ -32,20 +93,52 @@ export const jobStatusSchema = z.discriminatedUnion("state", [
 ]);
 
 export type JobStatus = z.output<typeof jobStatusSchema>;
-export type Chunk = z.output<typeof chunkSchema>;
+export type Failure = z.output<typeof failureSchema>;
 
+/** Up to `CHUNK_BYTES` of a blob, and its whole size. */
+export interface Piece {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+}
+
+/** One task for a worker. All but `task` are hashes of blobs, and a named value is the sum of its blobs. */
+export interface Assignment {
+  readonly setting: string;
+  readonly task: Uint8Array;
+  readonly keys: readonly string[];
+  readonly reads: Readonly<Record<string, readonly string[]>>;
+}
+
+interface Outputs {
+  plan: Plan;
+  /** How many bytes of the blob the server now holds, which is where to go on. */
+  "blobs.put": { received: number };
+  "keys.missing": KeySpec[];
+  "jobs.submit": { job: string };
+  /** Comes when the job ends, or after `waitMs`. */
+  "jobs.status": JobStatus;
+  "jobs.result": Piece;
+  "datasets.plan": Plan;
+  /** A page of a list, which goes on `after` its last id until a page is empty. */
+  "datasets.list": Dataset[];
+  "datasets.describe": Dataset;
+  "datasets.sealed": Piece;
+  "collections.plan": Plan;
+  "collections.list": CollectionState[];
+  "collections.describe": CollectionState;
+  "collections.publicKey": Piece;
+  "collections.submit": { entry: string };
+  /** With the job that has answered it, if one has. */
+  "collections.close": { entries: number; job?: string };
+  "collections.entries": Entries;
+  /** Nothing if the task is done or no longer wanted. */
+  "work.describe": Assignment | null;
+  "work.read": Piece;
+}
+
+export type OutputOf<Name extends Route> = Name extends keyof Outputs ? Outputs[Name] : undefined;
+
+/** The server, as one caller may use it. */
 export interface Service {
-  plan(request: CheckedRequest): Promise<Plan>;
-  /** Stores a piece of a blob. Answers how many bytes of it the server now holds, which is where to go on. */
-  putChunk(chunk: Chunk): Promise<{ received: number }>;
-  missingKeys(keySet: string, ringDimension: number, keys: readonly KeySpec[]): Promise<KeySpec[]>;
-  /** Files an uploaded blob as an evaluation key of a key set. */
-  registerKey(keySet: string, hash: string): Promise<void>;
-  submit(request: CheckedRequest, keySet: string, inputs: readonly string[]): Promise<{ job: string }>;
-  /** Answers when the job ends, or after `waitMs`. */
-  status(job: string, waitMs: number): Promise<JobStatus>;
-  /** Up to `CHUNK_BYTES` of the result. */
-  result(job: string, offset: number): Promise<Uint8Array>;
-  /** Stops the job if it is still under way, and forgets it. */
-  remove(job: string): Promise<void>;
+  call<Name extends Route>(route: Name, input: InputOf<Name>): Promise<OutputOf<Name>>;
 }

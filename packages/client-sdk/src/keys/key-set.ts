@@ -1,3 +1,4 @@
+import { randomSeed } from "@blindrank/ckks";
 import {
   BlindrankError,
   defineFormat,
@@ -13,13 +14,14 @@ import { z } from "zod";
 import { checkPlan } from "../plan-check.ts";
 import type { Encryptor, KeyHolder } from "./holder.ts";
 import { PublicEncryptor } from "./public-encryptor.ts";
-import { randomSeed } from "./sampling.ts";
+import { derive, isProtected, protect, unprotect } from "./sealing.ts";
 import { SecretKey } from "./secret-key.ts";
 
 const keySetFormat = defineFormat("key set", 1, z.object({ id: z.string().regex(/^[0-9a-f]{32}$/), seed: seedSchema }));
 
 /** Kept out of the public classes, so that no caller reaches a raw decryption. */
 const holders = new WeakMap<KeySet, KeyHolder>();
+const seeds = new WeakMap<KeySet, Uint8Array>();
 const encryptors = new WeakMap<PublicKey, Encryptor>();
 
 /** A secret key, and the source of the keys that may be given out. */
@@ -32,6 +34,7 @@ export class KeySet {
     this.id = id;
     this.#seed = seed;
     holders.set(this, new SecretKey(seed));
+    seeds.set(this, seed);
   }
 
   static generate(): KeySet {
@@ -39,8 +42,22 @@ export class KeySet {
   }
 
   static fromBytes(bytes: Uint8Array): KeySet {
+    if (isProtected(bytes))
+      throw new BlindrankError("INVALID_INPUT", "This key set is protected. Give its passphrase.");
     const { id, seed } = keySetFormat.decode(bytes);
     return new KeySet(id, Uint8Array.from(seed));
+  }
+
+  /** Opens either kind of saved key set. One that is not protected needs no passphrase. */
+  static async unlock(bytes: Uint8Array, passphrase?: string): Promise<KeySet> {
+    return KeySet.fromBytes(
+      passphrase !== undefined && isProtected(bytes) ? await unprotect(bytes, passphrase) : bytes,
+    );
+  }
+
+  /** The secret, encrypted under a passphrase, for `unlock`. */
+  lock(passphrase: string): Promise<Uint8Array> {
+    return protect(this.toBytes(), passphrase);
   }
 
   /** The secret itself. Whoever has these bytes can decrypt. */
@@ -89,6 +106,12 @@ export function holderOf(keys: KeySet): KeyHolder {
     "INVALID_INPUT",
     "This is not a key set. Make one with KeySet.generate() or KeySet.fromBytes().",
   );
+}
+
+/** A symmetric secret that follows from the key set. */
+export function secretFor(keys: KeySet, purpose: string): Promise<Uint8Array> {
+  holderOf(keys);
+  return derive(seeds.get(keys) as Uint8Array, purpose);
 }
 
 export function encryptorOf(key: KeySet | PublicKey): Encryptor {

@@ -1,7 +1,16 @@
-import { type Address, inverseMod, liftLimb, packedBytes, packLimb, UniformStream, unpackLimb } from "@blindrank/ckks";
+import {
+  type Address,
+  inverseMod,
+  liftLimb,
+  packedBytes,
+  packLimb,
+  randomSeed,
+  sampleTernary,
+  UniformStream,
+  unpackLimb,
+} from "@blindrank/ckks";
 import { BlindrankError, type PackedCiphertext } from "@blindrank/shared-protocol";
 import type { Encryptor, Level, SeededCiphertext } from "./holder.ts";
-import { randomSeed, sampleTernary } from "./sampling.ts";
 import { type Scratch, withScratch } from "./scratch.ts";
 
 /** Divides a polynomial by its last prime, rounding, adds a message, and packs it as the `index`-th of `body`. */

@@ -8,9 +8,9 @@ import {
   type PrivateRing,
   type Ring,
   type SplitCoefficients,
+  sampleError,
   splitCoefficients,
 } from "@blindrank/ckks";
-import { sampleError } from "./sampling.ts";
 
 /** Blocks on loan for one operation. They are wiped when it ends, since most have held something secret. */
 export class Scratch {

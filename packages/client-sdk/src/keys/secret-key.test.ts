@@ -1,8 +1,7 @@
 // Opens what a key publishes with BigInt arithmetic, to see the error that really protects it.
-import { createPrivateRing, Parameters, UniformStream, unpackLimb } from "@blindrank/ckks";
+import { createPrivateRing, Parameters, randomSeed, sampleTernary, UniformStream, unpackLimb } from "@blindrank/ckks";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "./public-encryptor.ts";
-import { randomSeed, sampleTernary } from "./sampling.ts";
 import { withScratch } from "./scratch.ts";
 import { SecretKey } from "./secret-key.ts";
 

@@ -8,12 +8,13 @@ import {
   packedBytes,
   packLimb,
   productMod,
+  randomSeed,
+  sampleTernary,
   UniformStream,
   unpackLimb,
 } from "@blindrank/ckks";
 import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
 import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
-import { randomSeed, sampleTernary } from "./sampling.ts";
 import { type Scratch, withScratch } from "./scratch.ts";
 
 /** One encryption under a secret, whose c1 is polynomial `index` of a stream. */

@@ -1,6 +1,6 @@
 // From the whole numbers of a result to the answer of a query, with a check that such an answer is possible.
 import { type CheckedQuery, type Query, quantilePositions, type Ties } from "@blindrank/shared-protocol";
-import { type Cells, spread } from "./cells.ts";
+import { type Places, spread } from "./cells.ts";
 import { implausible, within } from "./fields.ts";
 import type { Format } from "./format.ts";
 import { interpolate } from "./fraction.ts";
@@ -59,7 +59,7 @@ function valuesOf(field: Field, count: number, format: Format, descending = fals
   return ordered ? values : implausible();
 }
 
-function positionsOf(field: Field, count: number, { positions }: Cells<unknown>): number[] {
+function positionsOf(field: Field, count: number, { positions }: Places): number[] {
   return distinct(within(field, count, 0, positions.length - 1)).map((index) => positions[index]);
 }
 
@@ -74,13 +74,8 @@ function quantilesOf(query: CheckedQuery, fields: readonly Field[], count: numbe
   });
 }
 
-export function answerOf(
-  query: CheckedQuery,
-  fields: readonly Field[],
-  cells: Cells<number>,
-  format: Format,
-): AnyAnswer {
-  const count = cells.values.length;
+export function answerOf(query: CheckedQuery, fields: readonly Field[], cells: Places, format: Format): AnyAnswer {
+  const count = cells.positions.length;
   const [field] = fields;
   switch (query.type) {
     case "rank":

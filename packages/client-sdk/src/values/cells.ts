@@ -4,11 +4,14 @@ import { BlindrankError, checkLimit, MAX_LENGTH } from "@blindrank/shared-protoc
 /** An empty cell is left out of the computation, but keeps its position. */
 export type Values = ArrayLike<number | null | undefined>;
 
-export interface Cells<Value> {
-  readonly values: readonly Value[];
+export interface Places {
   /** Where each value stood among all the cells. */
   readonly positions: readonly number[];
   readonly length: number;
+}
+
+export interface Cells<Value> extends Places {
+  readonly values: readonly Value[];
 }
 
 const SHOWN_CHARACTERS = 40;
@@ -49,7 +52,7 @@ export function numbersOf(list: Values, where = ""): Cells<number> {
 }
 
 /** Puts one answer for each value back among the empty cells. */
-export function spread<Item>({ positions, length }: Cells<unknown>, items: readonly Item[]): (Item | null)[] {
+export function spread<Item>({ positions, length }: Places, items: readonly Item[]): (Item | null)[] {
   const cells = Array<Item | null>(length).fill(null);
   positions.forEach((position, i) => {
     cells[position] = items[i];

@@ -8,7 +8,7 @@ const TOLERANCE = 0.4;
 export function implausible(): never {
   throw new BlindrankError(
     "DECRYPTION_FAILED",
-    "The result does not decrypt to a possible answer. Check that the keys, the plan and the result belong to this very job; if they do, the server computed wrongly.",
+    "The result does not decrypt to a possible answer. Check that the keys, the plan and the result belong to this very job; if they do, a contribution was out of range or the server computed wrongly.",
   );
 }
 

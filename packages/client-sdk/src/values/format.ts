@@ -1,5 +1,6 @@
 // Numbers as whole levels, in the same order. Only the count of levels is told to the server.
 import { BlindrankError, DOUBLE_LEVELS, greatestCommonDivisor, MAX_GRID_LEVELS } from "@blindrank/shared-protocol";
+import { z } from "zod";
 import { nearestDouble, onCommonExponent } from "./fraction.ts";
 
 /** An inferred format is rounded up to one of these widths in bits, so that it tells little about the values. */
@@ -14,8 +15,14 @@ export interface DeclaredFormat {
   readonly step: number;
 }
 
+const whole = z.string().regex(/^-?\d+$/);
+/** Level i is (origin + i·step)·10^exponent, up to `last`. The whole numbers are text, since they can be long. */
+export const gridSchema = z.object({ origin: whole, step: whole, exponent: z.int(), last: whole, levels: z.number() });
+
 export interface Format {
   readonly levels: number;
+  /** Absent if the levels are the order keys of doubles. */
+  readonly grid?: z.output<typeof gridSchema> | undefined;
   /** The value whose level is level/denominator, or undefined if no input can have given that. */
   valueAt(level: bigint, denominator?: bigint): number | undefined;
 }
@@ -27,6 +34,7 @@ export interface Quantised extends Format {
 function onGrid(origin: bigint, step: bigint, exponent: number, last: bigint, levels: number): Format {
   return {
     levels,
+    grid: { origin: String(origin), step: String(step), exponent, last: String(last), levels },
     valueAt: (level, denominator = 1n) =>
       level < 0n || level > last * denominator
         ? undefined
@@ -101,6 +109,12 @@ function declared(values: readonly number[], format: DeclaredFormat): Quantised 
     return (mantissa - origin) / unit;
   });
   return { ...onGrid(origin, unit, exponent, last, levels), codes };
+}
+
+export function formatOf(grid: Format["grid"]): Format {
+  return grid
+    ? onGrid(BigInt(grid.origin), BigInt(grid.step), grid.exponent, BigInt(grid.last), grid.levels)
+    : asDoubles([]);
 }
 
 export function quantise(values: readonly number[], format?: DeclaredFormat): Quantised {

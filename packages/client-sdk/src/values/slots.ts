@@ -20,13 +20,16 @@ function fill(
   return slots;
 }
 
+function digitOf(code: bigint, base: number, index: number): number {
+  return Number((code / BigInt(base) ** BigInt(index)) % BigInt(base)) - Math.floor(base / 2);
+}
+
 /** Centred digits: a value in each row, and a block of values in each column, repeated. `codes` has a list for each instance. */
 export function digitSlots({ layout, group, part }: Placement, codes: readonly (readonly bigint[])[]): Float64Array {
   const { rows, instances, digitLanes, period, parts, base } = layout;
   const digitsByLane = Array.from({ length: digitLanes * instances }, (_, lane) => {
-    const weight = BigInt(base) ** BigInt(Math.floor(lane / instances) * parts + part);
     const list = codes[group * instances + (lane % instances)] ?? [];
-    return list.map((code) => Number((code / weight) % BigInt(base)) - Math.floor(base / 2));
+    return list.map((code) => digitOf(code, base, Math.floor(lane / instances) * parts + part));
   });
   return fill(layout, (row, column, lane) => digitsByLane[lane]?.[(column % period) * rows + row] ?? 0);
 }
@@ -45,5 +48,14 @@ export function featureSlots(
   const { columns, instances } = layout;
   return fill(layout, (_, column, lane) =>
     lane < instances ? (samples[group * instances + lane]?.[part * columns + column] ?? 0) : 0,
+  );
+}
+
+/** One value's digits in every row, with part p in the columns p mod period. The server masks out its place. */
+export function contributionSlots(layout: Layout, code: bigint): Float64Array {
+  const { digitLanes, period, parts, base } = layout;
+  const digits = Array.from({ length: digitLanes * parts }, (_, i) => digitOf(code, base, i));
+  return fill(layout, (_, column, lane) =>
+    lane < digitLanes && column % period < parts ? digits[lane * parts + (column % period)] : 0,
   );
 }

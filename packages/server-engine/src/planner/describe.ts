@@ -1,7 +1,7 @@
 import { blockBytes, modulusBits, packedBytes } from "@blindrank/ckks";
-import type { Plan } from "@blindrank/shared-protocol";
+import { keyBytes, type Plan } from "@blindrank/shared-protocol";
 import { jobBlocks } from "./memory.ts";
-import type { Design } from "./planner.ts";
+import { type Design, STORED_SPARE_LIMBS } from "./planner.ts";
 import { ERROR_BOUND } from "./precision.ts";
 
 /** What threads that share limbs, caches and memory lose against one thread alone. */
@@ -19,7 +19,9 @@ export function describe(design: Design, { threads, memoryBytes, unitSeconds }: 
   const { chain, shapes, keys, blueprint } = design;
   const { ringDimension } = chain;
   const { layout } = blueprint;
-  const primes = chain.primes.slice(0, design.primes);
+  const { storage } = design.request;
+  const limbs = shapes.input.limbs + (storage && !storage.stored ? STORED_SPARE_LIMBS : 0);
+  const primes = chain.primes.slice(0, Math.max(design.primes, limbs + 1));
   const { least, ample } = jobBlocks(design, keys.specs, threads);
   const block = blockBytes(ringDimension);
   const heap = Math.max(least * block, Math.min(ample * block, memoryBytes));
@@ -29,14 +31,14 @@ export function describe(design: Design, { threads, memoryBytes, unitSeconds }: 
     logQP: Math.ceil(modulusBits(primes)),
     depth: shapes.input.limbs - shapes.result.limbs,
     keys: [...keys.specs],
-    input: { ...shapes.input, layout },
+    input: { ...shapes.input, limbs, layout },
     ...(design.scorer && { model: design.scorer.description }),
     errorBound: ERROR_BOUND,
     bytes: {
       keys: keys.bytes,
-      input: design.inputBytes,
+      input: (design.inputBytes / shapes.input.limbs) * limbs,
       result: layout.groups * blueprint.results.length * packedBytes(ringDimension, 2 * shapes.result.limbs),
-      memory: heap + keys.bytes + design.inputBytes,
+      memory: heap + 2 * Math.max(...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
     },
     seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),
     kernels: "wasm",

@@ -1,13 +1,17 @@
 // The ways to lay a request out in a ring.
-import type { CheckedRequest } from "@blindrank/shared-protocol";
+import type { Stored } from "@blindrank/shared-protocol";
 import type { Grid } from "../matrix/grid.ts";
 import type { Geometry } from "../statistics/blueprint.ts";
 import type { Scorer } from "../statistics/models.ts";
+import type { Brief } from "./brief.ts";
 
 /** A blend needs three rows. */
 const MIN_COLUMNS = 4;
 /** Half a step of a larger digit drowns in the noise of one prime. */
 const MAX_BASE = 512;
+/** Stored digits keep some margin, for circuits that are planned later. */
+const MAX_STORED_BASE = 128;
+const MAX_DIGIT_COUNT = 64;
 
 function powerOfTwoAbove(count: number): number {
   return 2 ** Math.ceil(Math.log2(count));
@@ -21,7 +25,7 @@ function gridFor(slots: number, count: number): Grid {
   return { rows: slots / columns, columns, lanes: 1 };
 }
 
-function countOf({ input }: CheckedRequest, scorer: Scorer | undefined): number {
+function countOf({ input }: Brief, scorer: Scorer | undefined): number {
   if (input.kind === "numbers") return input.length;
   return input.kind === "categories" ? input.categories : (scorer?.description.outputs ?? 0);
 }
@@ -33,11 +37,23 @@ function baseFor(levels: number, digits: number): number {
   return base;
 }
 
-/** From the fewest digits to the most. */
-export function* geometriesOf(request: CheckedRequest, slots: number, scorer: Scorer | undefined): Generator<Geometry> {
-  const { input } = request;
+export function storedGeometry(request: Brief, { layout }: Stored): Geometry {
+  const { rows, columns, lanes, parts } = layout;
+  const digitParts = request.input.kind === "numbers" ? parts : 1;
+  return { grid: { rows, columns, lanes }, layout, count: countOf(request, undefined), instances: 1, digitParts };
+}
+
+/** From the fewest digits to the most. Digits that share lanes are faster, but add up their noise. */
+export function* geometriesOf(
+  request: Brief,
+  slots: number,
+  scorer: Scorer | undefined,
+  shareLanes = true,
+): Generator<Geometry> {
+  const { input, storage } = request;
   const count = countOf(request, scorer);
-  const grid = gridFor(slots, count);
+  // A contribution's parts each take a column.
+  const grid = gridFor(slots, storage?.contributed && !shareLanes ? Math.max(count, MAX_DIGIT_COUNT) : count);
   if (count > (input.kind === "numbers" ? slots : grid.columns)) return;
   const period = powerOfTwoAbove(Math.ceil(count / grid.rows));
   const batch = "batch" in input ? input.batch : 1;
@@ -52,7 +68,7 @@ export function* geometriesOf(request: CheckedRequest, slots: number, scorer: Sc
       ...grid,
       instances,
       digitLanes,
-      period,
+      period: storage?.contributed ? powerOfTwoAbove(parts) : period,
       parts,
       groups: Math.ceil(batch / instances),
       base,
@@ -65,12 +81,13 @@ export function* geometriesOf(request: CheckedRequest, slots: number, scorer: Sc
     if (scorer) yield geometry(scorer.levels, 1, 1, Math.ceil(scorer.description.features.length / grid.columns));
   } else {
     // Lanes are free, so digits fill them before they take another ciphertext.
-    for (let [digitLanes, parts, previous] = [1, 1, MAX_BASE + 1]; previous > 2; ) {
+    for (let [digitLanes, parts, previous] = [1, 1, (storage ? MAX_STORED_BASE : MAX_BASE) + 1]; previous > 2; ) {
       const base =
         input.levels ** (1 / (digitLanes * parts)) > previous ? previous : baseFor(input.levels, digitLanes * parts);
+      if (storage?.contributed && parts > grid.columns) return;
       if (base < previous) yield geometry(base, digitLanes, parts, parts);
       previous = Math.min(previous, base);
-      if (2 * digitLanes * instances <= grid.lanes) digitLanes *= 2;
+      if (shareLanes && 2 * digitLanes * instances <= grid.lanes) digitLanes *= 2;
       else parts++;
     }
   }

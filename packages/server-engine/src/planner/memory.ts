@@ -2,7 +2,7 @@
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import { workspaceBlocks } from "../evaluator/cost.ts";
 import { type Program, stepsOf } from "../evaluator/program.ts";
-import { contenderBlocks } from "../statistics/blueprint.ts";
+import { contenderBlocks, inputCount } from "../statistics/blueprint.ts";
 import { familyOf, type Shapes } from "../statistics/context.ts";
 import { MAX_DIGITS } from "./keys.ts";
 import type { Survey } from "./survey.ts";
@@ -10,6 +10,8 @@ import type { Survey } from "./survey.ts";
 /** Plans are the same on every machine, so they leave room for this many threads, in teams of this size. */
 export const MAX_THREADS = 64;
 export const MAX_TEAM = 16;
+/** Inputs that are only added up pass through memory this many at a time. */
+export const INPUTS_AT_ONCE = 8;
 
 /** The named values that a program reads or writes. */
 export function namesOf(program: Program): string[] {
@@ -51,6 +53,7 @@ export function jobBlocks(
   const tasks = Math.min(threads, Math.max(...programs.map(({ count }) => count)));
   // Most is held while tiles are compared: both sides of each block, and its sums of signs.
   const sides =
-    (blueprint.digitParts * 2 + blueprint.orderings.length) * contenderBlocks(blueprint) + blueprint.layout.parts;
+    (blueprint.digitParts * 2 + blueprint.orderings.length) * contenderBlocks(blueprint) +
+    Math.min(INPUTS_AT_ONCE, inputCount(blueprint));
   return { least: fixed + largest, ample: fixed + tasks * largest + sides * 2 * shapes.input.limbs };
 }

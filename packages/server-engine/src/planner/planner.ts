@@ -1,13 +1,14 @@
 // Tries the rings and the ways to split values into digits, and keeps the fastest that is exact.
 import { blockBytes, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
-import { BlindrankError, type CheckedRequest, MAX_INPUTS } from "@blindrank/shared-protocol";
+import { BlindrankError, MAX_INPUTS, type Stored } from "@blindrank/shared-protocol";
 import { arithmeticCost, COST_RING } from "../evaluator/cost.ts";
 import { OutOfPrimes } from "../evaluator/evaluator.ts";
 import { arrange, type Place } from "../statistics/arrangement.ts";
-import type { Geometry } from "../statistics/blueprint.ts";
+import { type Geometry, inputCount, type Source } from "../statistics/blueprint.ts";
 import type { Scorer } from "../statistics/models.ts";
 import { type Wish, wishesOf } from "../statistics/wishes.ts";
-import { geometriesOf } from "./geometries.ts";
+import type { Brief } from "./brief.ts";
+import { geometriesOf, storedGeometry } from "./geometries.ts";
 import { chooseKeys, KEY_BYTE_COST, type KeyChoice } from "./keys.ts";
 import { leastBlocks } from "./memory.ts";
 import { designBlueprint } from "./precision.ts";
@@ -20,10 +21,14 @@ const MAX_INPUT_BYTES = 1.25 * 2 ** 30;
 const INPUT_BYTE_COST = 10 * KEY_BYTE_COST;
 /** The cost falls and then rises with the number of digits, so the search stops after this many that are no better. */
 const PATIENCE = 2;
+/** Stored ciphertexts keep this many limbs more than today's deepest job on them needs. */
+export const STORED_SPARE_LIMBS = 3;
+/** Small digits keep the error of a position within a collection's tighter budget. */
+const QUIET_INDEX_BASE = 8;
 
 /** How a request will be computed. */
 export interface Design extends Survey {
-  readonly request: CheckedRequest;
+  readonly request: Brief;
   readonly scorer: Scorer | undefined;
   readonly wishes: readonly (readonly Wish[])[];
   readonly places: ReadonlyMap<Wish, readonly Place[]>;
@@ -46,8 +51,15 @@ function surveyExactly(chain: Parameters, blueprint: Design["blueprint"]): Surve
   }
 }
 
+function sourceOf({ input, storage }: Brief): Source {
+  if (input.kind !== "numbers") return { kind: "categories" };
+  return storage
+    ? { kind: storage.contributed ? "contributions" : "stored", scale: storage.stored?.scale }
+    : { kind: "numbers" };
+}
+
 function designFor(
-  request: CheckedRequest,
+  request: Brief,
   scorer: Scorer | undefined,
   chain: Parameters,
   geometry: Geometry,
@@ -56,19 +68,28 @@ function designFor(
   const { groups, parts } = geometry.layout;
   if (groups * parts > MAX_INPUTS) return undefined;
   const wishes = wishesOf(request, geometry.count);
-  const { places, ...arrangement } = arrange(geometry, wishes.flat());
-  const source = scorer?.source ?? { kind: request.input.kind === "categories" ? "categories" : "numbers" };
+  const { storage } = request;
+  const { places, ...arrangement } = arrange(
+    geometry,
+    wishes.flat(),
+    storage?.contributed ? QUIET_INDEX_BASE : undefined,
+  );
+  const source = scorer?.source ?? sourceOf(request);
   const blueprint = designBlueprint({ ...geometry, ...arrangement }, source, request, wishes.flat(), ringDimension);
   const surveyed = blueprint && surveyExactly(chain, blueprint);
   if (!surveyed) return undefined;
 
   const { limbs } = surveyed.shapes.input;
-  const inputBytes = groups * parts * packedBytes(ringDimension, request.encryption === "public" ? 2 * limbs : limbs);
+  if (storage && limbs > (storage.stored?.limbs ?? chain.primes.length - 1 - STORED_SPARE_LIMBS)) return undefined;
+  const inputBytes =
+    groups *
+    inputCount(surveyed.blueprint) *
+    packedBytes(ringDimension, request.encryption === "public" ? 2 * limbs : limbs);
   const programs = surveyed.programs.map(({ program, count }) => ({ program, count: count * groups }));
   // A packed limb of a key becomes two blocks.
   const spareBlocks = MAX_HEAP_BYTES / blockBytes(ringDimension) - leastBlocks(surveyed);
   const room = packedBytes(ringDimension, spareBlocks / 2);
-  const keys = inputBytes <= MAX_INPUT_BYTES && room > 0 && chooseKeys(chain, programs, room);
+  const keys = (storage || inputBytes <= MAX_INPUT_BYTES) && room > 0 && chooseKeys(chain, programs, room);
   if (!keys) return undefined;
 
   const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
@@ -82,10 +103,15 @@ function burden(design: Design | undefined): number {
   return design.cost + KEY_BYTE_COST * design.keys.bytes + INPUT_BYTE_COST * design.inputBytes;
 }
 
-function bestInRing(request: CheckedRequest, scorer: Scorer | undefined, ringDimension: number): Design | undefined {
+function bestInRing(
+  request: Brief,
+  scorer: Scorer | undefined,
+  ringDimension: number,
+  shareLanes: boolean,
+): Design | undefined {
   let best: Design | undefined;
   let misses = 0;
-  for (const geometry of geometriesOf(request, ringDimension / 2, scorer)) {
+  for (const geometry of geometriesOf(request, ringDimension / 2, scorer, shareLanes)) {
     const design = designFor(request, scorer, Parameters.standard(ringDimension), geometry);
     if (burden(design) < burden(best)) [best, misses] = [design, 0];
     else if (best && ++misses === PATIENCE) break;
@@ -93,14 +119,34 @@ function bestInRing(request: CheckedRequest, scorer: Scorer | undefined, ringDim
   return best;
 }
 
-/** Depends on the request alone, so every server of one release makes the same plan. */
-export function designRequest(request: CheckedRequest, scorer: Scorer | undefined): Design {
+function search(request: Brief, scorer: Scorer | undefined, shareLanes: boolean): Design | undefined {
   let best: Design | undefined;
   for (const ringDimension of RING_DIMENSIONS) {
-    const design = bestInRing(request, scorer, ringDimension);
+    const design = bestInRing(request, scorer, ringDimension, shareLanes);
     if (burden(design) < burden(best)) best = design;
     else if (best) break;
   }
+  return best;
+}
+
+function designStored(request: Brief, stored: Stored): Design {
+  const design = designFor(
+    request,
+    undefined,
+    Parameters.standard(stored.ringDimension),
+    storedGeometry(request, stored),
+  );
+  if (design) return design;
+  throw new BlindrankError(
+    "TOO_LARGE",
+    "The stored ciphertexts cannot carry these queries together. Ask them one at a time.",
+  );
+}
+
+/** Depends on the request alone, so every server of one release makes the same plan. */
+export function designRequest(request: Brief, scorer: Scorer | undefined): Design {
+  if (request.storage?.stored) return designStored(request, request.storage.stored);
+  const best = search(request, scorer, true) ?? (request.storage && search(request, scorer, false));
   if (best) return best;
   throw new BlindrankError(
     "TOO_LARGE",

@@ -1,5 +1,5 @@
 // The error budget: from the noise of one rescale to the distance of a decrypted slot from its whole number.
-import type { CheckedRequest } from "@blindrank/shared-protocol";
+
 import { designEdge } from "../approximation/edge.ts";
 import { type Accuracy, designSign, PRIME_COST, type SignDesign, type SignGoal } from "../approximation/sign-design.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
@@ -25,9 +25,12 @@ import {
   type StepFunction,
 } from "../statistics/blueprint.ts";
 import type { Wish } from "../statistics/wishes.ts";
+import type { Brief } from "./brief.ts";
 
 /** The most that the circuit may leave in a result's slot. Rounding is right below 0.5. */
 const CIRCUIT_BUDGET = 0.33;
+/** An organiser's answers leave most of that to the noise that covers the rest. */
+export const COVER_NOISE = 0.25;
 /** What the last mask and rescale may add to that. */
 const OUTPUT_BUDGET = 0.05;
 /**
@@ -55,15 +58,25 @@ const WIDE_SCALE = 2 ** 40;
 type Job = Geometry & Arrangement;
 
 interface Terms {
-  readonly request: CheckedRequest;
+  readonly request: Brief;
   readonly ring: number;
   readonly rankBudget: number;
 }
 
-function outputOf(job: Job, wishes: readonly Wish[], slots: number): Shape {
-  const meanSize = totalSize(job, wishes) / slots;
+function circuitBudget({ storage }: Brief): number {
+  return storage?.contributed ? CIRCUIT_BUDGET - COVER_NOISE : CIRCUIT_BUDGET;
+}
+
+function outputOf(job: Job, wishes: readonly Wish[], { request, ring }: Terms): Shape {
+  const meanSize = totalSize(job, wishes) / (ring / 2);
   const outlets = job.sheets.reduce((sum, sheet) => sum + sheet.payloads.length + sheet.masks.length, 0);
-  if (meanSize <= NARROW_MEAN_SIZE && job.count <= NARROW_COUNT && outlets <= NARROW_OUTLETS) {
+  // Re-randomising an organiser's result would be too noisy at the narrow scale.
+  if (
+    !request.storage?.contributed &&
+    meanSize <= NARROW_MEAN_SIZE &&
+    job.count <= NARROW_COUNT &&
+    outlets <= NARROW_OUTLETS
+  ) {
     return { limbs: 1, scale: NARROW_SCALE };
   }
   return { limbs: 2, scale: Math.min(WIDE_SCALE, PRIME_SCALE ** 2 / 8 / meanSize) };
@@ -92,7 +105,9 @@ function designComparison(job: Job, source: Source, { request, ring, rankBudget 
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const strict = isStrict(job);
   const budgets = job.orderings.map((ordering, index) =>
-    job.sheets.some((sheet) => sheet.ordering === index) ? 2 * rankBudget : (2 * CIRCUIT_BUDGET) / rankFactor(ordering),
+    job.sheets.some((sheet) => sheet.ordering === index)
+      ? 2 * rankBudget
+      : (2 * circuitBudget(request)) / rankFactor(ordering),
   );
   const budget = Math.min(...budgets);
   if (tallyError(job, { bias: 0, deviation: LEAST_GAIN * sigma }, sigma) > budget) return undefined;
@@ -113,11 +128,11 @@ function designComparison(job: Job, source: Source, { request, ring, rankBudget 
 }
 
 /** Bounds the error of anything that the sheets pick, given that of the step function. */
-function pickError(job: Job, request: CheckedRequest, sigma: number): (accuracy: Accuracy) => number {
+function pickError(job: Job, request: Brief, sigma: number): (accuracy: Accuracy) => number {
   const weights = job.sheets.map(({ ownWeights, upwardWeights }) =>
     ownWeights.reduce((most, own, row) => Math.max(most, own + upwardWeights[row + 1]), 0),
   );
-  const valueWeight = Math.max(...weights);
+  const valueWeight = Math.max(...weights, request.storage?.blendWeight ?? 0);
   const indexSize = job.sheets.some(({ indexed }) => indexed.length > 0) ? job.indexBase / 2 : 1;
   const digitNoise = LAPLACE_MARGIN * sigma * digitSpan(job) * (request.encryption === "public" ? 1 : 0.5);
   return ({ bias, deviation }) => {
@@ -167,13 +182,13 @@ function designStep(job: Job, { request, ring, rankBudget }: Terms): StepFunctio
   if (job.sheets.length === 0) return { unit: 0, offset: 0, stages: [] };
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const errorOf = pickError(job, request, sigma);
-  if (errorOf({ bias: 0, deviation: LEAST_GAIN * sigma }) > CIRCUIT_BUDGET) return undefined;
+  if (errorOf({ bias: 0, deviation: LEAST_GAIN * sigma }) > circuitBudget(request)) return undefined;
   const largestTally = opponentBlocks(job) * job.grid.rows;
   const goal = {
     inputNoise: (LAPLACE_MARGIN * sigma + (GAUSSIAN_MARGIN * encodingNoise(ring) * largestTally) / PRIME_SCALE) / 2,
     mayStartWide: true,
     rescaleNoise: sigma,
-    accepts: (accuracy: Accuracy): boolean => errorOf(accuracy) <= CIRCUIT_BUDGET,
+    accepts: (accuracy: Accuracy): boolean => errorOf(accuracy) <= circuitBudget(request),
   };
   const firstOnly = job.sheets.every(({ thresholds }) => thresholds.every((threshold) => threshold < 2));
   const designs = [plainStep(job, goal, rankBudget) ?? [], firstOnly ? edgeSteps(job, goal, rankBudget) : []].flat();
@@ -187,7 +202,7 @@ export const ERROR_BOUND = CIRCUIT_BUDGET + OUTPUT_BUDGET;
 export function designBlueprint(
   job: Job,
   source: Source,
-  request: CheckedRequest,
+  request: Brief,
   wishes: readonly Wish[],
   ring: number,
 ): Blueprint | undefined {
@@ -203,7 +218,7 @@ export function designBlueprint(
         comparison,
         strict: isStrict(job),
         step,
-        output: outputOf(job, wishes, ring / 2),
+        output: outputOf(job, wishes, terms),
       };
   }
   return undefined;

@@ -17,12 +17,11 @@ export interface Seat {
 }
 
 export interface Orders {
-  /** The seconds that one transform takes at the cost ring. It uses the first blocks of the memory. */
-  calibrate(): number;
   /** Builds this seat's share of the twiddles, and takes `terms` as its own block. */
   enterRing(order: { chain: Chain; twiddles: Twiddles; terms: Address; seat: Seat }): void;
   loadKey(order: { packed: PackedKey; digits: readonly Pair[]; seat: Seat }): Promise<void>;
-  loadCiphertext(order: { packed: PackedCiphertext; pair: Pair; seat: Seat }): Promise<void>;
+  /** With `sum`, also adds the ciphertext to that. */
+  loadCiphertext(order: { packed: PackedCiphertext; pair: Pair; sum?: Pair | undefined; seat: Seat }): Promise<void>;
   unloadCiphertext(order: { pair: Pair; scale: number }): PackedCiphertext;
   clear(order: { blocks: readonly Address[]; seat: Seat }): void;
   /** Holds for the tasks that follow. */

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
-import { blockBytes, createMemory } from "@blindrank/ckks";
+import { createMemory } from "@blindrank/ckks";
 import { BlindrankError } from "@blindrank/shared-protocol";
-import { COST_RING } from "../evaluator/cost.ts";
+
 import type { Orders, Reply, Seat, WorkerData } from "./orders.ts";
 import { createSignals, stop } from "./signals.ts";
 
@@ -38,7 +38,6 @@ export class Pool {
 
   constructor(size: number) {
     this.size = size;
-    this.memory.grow(Math.ceil((3 * blockBytes(COST_RING)) / 2 ** 16));
     const workerData: WorkerData = { memory: this.memory, signals: this.#signals };
     this.#workers = Array.from({ length: size }, (_, thread) => {
       const worker = new Worker(WORKER_PATH, {

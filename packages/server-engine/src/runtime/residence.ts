@@ -1,14 +1,9 @@
 import { type Chain, Heap, type Twiddles } from "@blindrank/ckks";
-import { keyDigits, type PackedKey } from "@blindrank/shared-protocol";
+import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import type { Pool } from "./pool.ts";
-
-/** A key with the bytes that it was read from, which identify it. */
-export interface SuppliedKey {
-  readonly bytes: Uint8Array;
-  readonly packed: PackedKey;
-}
+import { type Blob, readKey } from "./supplies.ts";
 
 export function allocatePair(heap: Heap, limbs: number): Pair {
   return [heap.allocate(limbs), heap.allocate(limbs)];
@@ -28,7 +23,7 @@ export class Residence {
   readonly ringDimension: number;
   readonly heap: Heap;
   readonly #pool: Pool;
-  readonly #keys = new Map<Uint8Array, SwitchingKey>();
+  readonly #keys = new Map<unknown, SwitchingKey>();
 
   private constructor(pool: Pool, ringDimension: number) {
     this.ringDimension = ringDimension;
@@ -48,15 +43,16 @@ export class Residence {
   }
 
   /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */
-  async hold(wanted: readonly SuppliedKey[], checkpoint: () => void): Promise<SwitchingKey[]> {
-    for (const [bytes, { digits }] of this.#keys) {
-      if (wanted.some((key) => key.bytes === bytes)) continue;
+  async hold(specs: readonly KeySpec[], blobs: readonly Blob[], checkpoint: () => void): Promise<SwitchingKey[]> {
+    for (const [id, { digits }] of this.#keys) {
+      if (blobs.some((blob) => blob.id === id)) continue;
       this.heap.free(digits.flat(2));
-      this.#keys.delete(bytes);
+      this.#keys.delete(id);
     }
-    for (const { bytes, packed } of wanted.filter((key) => !this.#keys.has(key.bytes))) {
+    for (const [index, spec] of specs.entries()) {
+      if (this.#keys.has(blobs[index].id)) continue;
       checkpoint();
-      const { spec } = packed;
+      const packed = await readKey(blobs[index], this.ringDimension, spec);
       const digits = Array.from({ length: keyDigits(spec) }, () =>
         allocatePair(this.heap, spec.limbs + spec.specialLimbs),
       );
@@ -67,7 +63,7 @@ export class Residence {
         this.heap.free(digits.flat(2));
         throw error;
       }
-      this.#keys.set(bytes, { spec, digits });
+      this.#keys.set(blobs[index].id, { spec, digits });
     }
     return [...this.#keys.values()];
   }

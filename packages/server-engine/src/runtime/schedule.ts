@@ -1,8 +1,9 @@
 // The order of a job's work, which is the same whichever machine does it.
 
-import type { PackedField } from "@blindrank/shared-protocol";
+import type { KeySpec, PackedField } from "@blindrank/shared-protocol";
 import { arithmeticCost } from "../evaluator/cost.ts";
 import { stepsOf } from "../evaluator/program.ts";
+import { INPUTS_AT_ONCE } from "../planner/memory.ts";
 import type { Design } from "../planner/planner.ts";
 import { AnswerMap } from "../statistics/answers.ts";
 import { familyOf, nameOf } from "../statistics/context.ts";
@@ -13,8 +14,8 @@ export interface Backend<Result> {
   begin(setting: Setting): Promise<void>;
   /** Takes in the job's `index`-th input ciphertext. */
   load(name: string, index: number): Promise<void>;
-  /** Does some of the first tasks, one at least, and tells how many. */
-  run(tasks: readonly Task[]): Promise<number>;
+  /** Does some of the first tasks, one at least, and tells how many. It may count them off as they end. */
+  run(tasks: readonly Task[], onDone: (count: number) => void): Promise<number>;
   unload(name: string): Promise<Result>;
   forget(unwanted: (name: string) => boolean): Promise<void>;
 }
@@ -45,35 +46,70 @@ function lastReaders({ programs }: Design): Map<string, number> {
   );
 }
 
+/** What running a design takes, as plain data. */
+export interface Schedule extends Setting, Pick<Design, "request" | "wishes" | "places"> {
+  readonly specs: readonly KeySpec[];
+  readonly shares: readonly number[];
+  /** For each family of values, the stage after which it can go. */
+  readonly lastReaders: ReadonlyMap<string, number>;
+}
+
+export function scheduleOf(design: Design): Schedule {
+  const { chain, blueprint, shapes, request, wishes, places } = design;
+  const plainChain = { ringDimension: chain.ringDimension, primes: chain.primes };
+  const order = { shares: stageShares(design), lastReaders: lastReaders(design) };
+  return { chain: plainChain, blueprint, shapes, request, wishes, places, specs: design.keys.specs, ...order };
+}
+
+/** `onDone` gets the count of tasks done so far. Inputs that are gathered are loaded, and dropped, a few at a time. */
+async function runStage(
+  backend: Backend<unknown>,
+  tasks: readonly Task[],
+  firstInput: number,
+  onDone: (count: number) => void,
+): Promise<void> {
+  const gathers = tasks[0].kind === "gather";
+  for (let done = 0; done < tasks.length; ) {
+    const end = gathers ? Math.min(tasks.length, done + INPUTS_AT_ONCE) : tasks.length;
+    for (let part = done; gathers && part < end; part++) await backend.load(nameOf("input", part), firstInput + part);
+    while (done < end) {
+      const before = done;
+      done += await backend.run(tasks.slice(done, end), (count) => onDone(before + count));
+      onDone(done);
+    }
+    if (gathers) await backend.forget((name) => familyOf(name) === "input");
+  }
+}
+
 export async function execute<Result>(
-  design: Design,
+  schedule: Schedule,
   backend: Backend<Result>,
   onProgress: (fraction: number) => void = () => {},
 ): Promise<{ results: Result[]; answers: PackedField[][] }> {
-  const { chain, shapes, request } = design;
-  const { groups, parts, instances } = design.blueprint.layout;
+  const { chain, shapes, request, shares } = schedule;
+  const { groups, parts, instances } = schedule.blueprint.layout;
   const batch = "batch" in request.input ? request.input.batch : 1;
-  const shares = stageShares(design);
-  const lastReader = lastReaders(design);
-  const answers = new AnswerMap(design.wishes, design.places);
+  const answers = new AnswerMap(schedule.wishes, schedule.places);
   const results: Result[] = [];
   let progress = 0;
 
   for (let group = 0; group < groups; group++) {
-    const blueprint = { ...design.blueprint, instances: Math.min(instances, batch - group * instances) };
+    const blueprint = { ...schedule.blueprint, instances: Math.min(instances, batch - group * instances) };
+    const stages = stagesOf(blueprint, answers.addGroup(blueprint));
     await backend.begin({ chain, blueprint, shapes });
-    for (let part = 0; part < parts; part++) await backend.load(nameOf("input", part), group * parts + part);
-    for (const [stage, tasks] of stagesOf(blueprint, answers.addGroup(blueprint)).entries()) {
-      for (let done = 0; done < tasks.length; ) {
-        const count = await backend.run(tasks.slice(done));
-        done += count;
-        progress += (shares[stage] * count) / tasks.length / groups;
-        onProgress(Math.min(1, progress));
-      }
-      await backend.forget((name) => lastReader.get(familyOf(name)) === stage);
+    for (let part = 0; stages[0][0].kind !== "gather" && part < parts; part++) {
+      await backend.load(nameOf("input", part), group * parts + part);
+    }
+    for (const [stage, tasks] of stages.entries()) {
+      const share = shares[stage] / groups;
+      await runStage(backend, tasks, group * parts, (done) =>
+        onProgress(Math.min(1, progress + share * (done / tasks.length))),
+      );
+      progress += share;
+      await backend.forget((name) => schedule.lastReaders.get(familyOf(name)) === stage);
     }
     for (const index of blueprint.results.keys()) results.push(await backend.unload(nameOf("result", index)));
     await backend.forget(() => true);
   }
-  return { results, answers: answers.fields(design.blueprint) };
+  return { results, answers: answers.fields(schedule.blueprint) };
 }

@@ -4,7 +4,7 @@ import { run } from "../evaluator/program.ts";
 import { Simulator } from "../evaluator/simulator.ts";
 import type { Design } from "../planner/planner.ts";
 import { type Setting, traceTask } from "../statistics/tasks.ts";
-import { execute } from "./schedule.ts";
+import { execute, scheduleOf } from "./schedule.ts";
 
 /** Runs a whole job in the simulator, from the slots of its inputs to those of its results. For tests and benchmarks. */
 export async function simulateJob(
@@ -15,7 +15,7 @@ export async function simulateJob(
   const { shapes, request } = design;
   const simulator = new Simulator(design.chain, await Gaussians.from(seed));
   let current: Setting = design;
-  return execute(design, {
+  return execute(scheduleOf(design), {
     async begin(setting) {
       current = setting;
     },

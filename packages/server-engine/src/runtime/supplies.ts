@@ -3,49 +3,64 @@ import {
   BlindrankError,
   evaluationKeyFormat,
   inputFormat,
+  type KeySpec,
   keyName,
   type PackedCiphertext,
+  type PackedKey,
+  type Stored,
 } from "@blindrank/shared-protocol";
-import type { Design } from "../planner/planner.ts";
-import type { SuppliedKey } from "./residence.ts";
+import { inputCount } from "../statistics/blueprint.ts";
+import type { Schedule } from "./schedule.ts";
 
-/** Keys that the plan has no use for are left out. */
-export function selectKeys({ chain, keys }: Design, supplied: readonly Uint8Array[]): SuppliedKey[] {
-  const byName = new Map(
-    supplied.map((bytes) => {
-      const packed = evaluationKeyFormat.decode(bytes);
-      return [keyName(packed.ringDimension, packed.spec), { bytes, packed }];
-    }),
-  );
-  return keys.specs.map((spec) => {
-    const name = keyName(chain.ringDimension, spec);
-    const key = byName.get(name);
-    if (!key)
-      throw new BlindrankError("MISSING_KEYS", `An evaluation key is missing (${name}). Send every key of the plan.`);
-    return key;
-  });
+/** Bytes that are read when they are needed. The same `id` means the same bytes. */
+export interface Blob {
+  readonly id: unknown;
+  read(): Promise<Uint8Array>;
 }
 
-export function checkInputs({ chain, shapes, blueprint }: Design, supplied: readonly Uint8Array[]): PackedCiphertext[] {
+export interface Supplies<Item extends Blob = Blob> {
+  /** One for each of the plan's keys, in its order. */
+  readonly keys: readonly Item[];
+  readonly inputs: readonly Item[];
+  /** For a collection: the organiser's, under which the result is re-randomised. */
+  readonly publicKey?: Item | undefined;
+}
+
+export function missingKey(ringDimension: number, spec: KeySpec): BlindrankError {
+  return new BlindrankError(
+    "MISSING_KEYS",
+    `An evaluation key is missing (${keyName(ringDimension, spec)}). Send every key of the plan.`,
+  );
+}
+
+export async function readKey(blob: Blob, ringDimension: number, spec: KeySpec): Promise<PackedKey> {
+  const packed = evaluationKeyFormat.decode(await blob.read());
+  if (keyName(packed.ringDimension, packed.spec) !== keyName(ringDimension, spec))
+    throw missingKey(ringDimension, spec);
+  return packed;
+}
+
+function refuse(fault: string): never {
+  throw new BlindrankError("INVALID_MESSAGE", `${fault} Ask for the plan again, and encrypt for it.`);
+}
+
+export function checkInput(bytes: Uint8Array, expected: Stored): PackedCiphertext {
+  const { ciphertext, layout } = inputFormat.decode(bytes);
+  const sameLayout = Object.entries(expected.layout).every(([field, value]) => layout[field] === value);
+  const sameShape = (["ringDimension", "limbs", "scale"] as const).every(
+    (field) => ciphertext[field] === expected[field],
+  );
+  return sameLayout && sameShape ? ciphertext : refuse("A ciphertext was made for another plan.");
+}
+
+/** Checks the number of inputs at once, and each one when it is read. */
+export function inputReader(
+  { chain, shapes, blueprint, request }: Schedule,
+  inputs: readonly Blob[],
+): (index: number) => Promise<PackedCiphertext> {
   const { layout } = blueprint;
-  const refuse = (fault: string): never => {
-    throw new BlindrankError("INVALID_MESSAGE", `${fault} Ask for the plan again, and encrypt for it.`);
-  };
-  if (supplied.length !== layout.groups * layout.parts) {
-    refuse(`The plan takes ${layout.groups * layout.parts} ciphertexts, but the job has ${supplied.length}.`);
-  }
-  return supplied.map((bytes) => {
-    const input = inputFormat.decode(bytes);
-    const { ringDimension, limbs, scale } = input.ciphertext;
-    const sameLayout = Object.entries(layout).every(([field, value]) => input.layout[field] === value);
-    if (
-      !sameLayout ||
-      ringDimension !== chain.ringDimension ||
-      limbs !== shapes.input.limbs ||
-      scale !== shapes.input.scale
-    ) {
-      refuse("A ciphertext was made for another plan.");
-    }
-    return input.ciphertext;
-  });
+  const count = layout.groups * inputCount(blueprint);
+  if (inputs.length !== count) refuse(`The plan takes ${count} ciphertexts, but the job has ${inputs.length}.`);
+  const expected = request.storage?.stored ?? { ringDimension: chain.ringDimension, ...shapes.input, layout };
+  return async (index) => checkInput(await inputs[index].read(), expected);
 }

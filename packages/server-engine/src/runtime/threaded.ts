@@ -1,20 +1,20 @@
 import type { PackedCiphertext } from "@blindrank/shared-protocol";
 import { workspaceBlocks } from "../evaluator/cost.ts";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
-import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import type { Program } from "../evaluator/program.ts";
 import { MAX_TEAM, namesOf, taskBlocks } from "../planner/memory.ts";
-import type { Design } from "../planner/planner.ts";
+
+import { familyOf } from "../statistics/context.ts";
 import { type Setting, type Task, traceTask } from "../statistics/tasks.ts";
 import { type Pool, settle } from "./pool.ts";
-import { forThreads, type Residence } from "./residence.ts";
+import { allocatePair, forThreads, type Residence } from "./residence.ts";
 import type { Backend } from "./schedule.ts";
 import { Store } from "./store.ts";
 
 export interface ThreadedJob {
-  readonly design: Design;
+  readonly setting: Setting;
   readonly keys: readonly SwitchingKey[];
-  readonly inputs: readonly PackedCiphertext[];
+  readonly input: (index: number) => Promise<PackedCiphertext>;
   /** The heap stays within this many blocks, unless a single task needs more. */
   readonly budget: number;
   /** Throws if the job has been cancelled. */
@@ -33,8 +33,8 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     this.#pool = pool;
     this.#residence = residence;
     this.#job = job;
-    this.#setting = job.design;
-    this.#store = new Store(residence.heap, pool.memory, residence.ringDimension, job.design.shapes);
+    this.#setting = job.setting;
+    this.#store = new Store(residence.heap, pool.memory, residence.ringDimension, job.setting.shapes);
   }
 
   async begin(setting: Setting): Promise<void> {
@@ -43,10 +43,22 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
   }
 
   async load(name: string, index: number): Promise<void> {
+    await this.put(name, await this.#job.input(index));
+  }
+
+  /** Sets a named value, or adds to it. */
+  async put(name: string, ciphertext: PackedCiphertext): Promise<void> {
     this.#job.checkpoint();
-    const pair = await this.#fetchOne(name);
-    const packed = forThreads(this.#job.inputs[index]);
-    await this.#pool.askAll("loadCiphertext", (seat) => ({ packed, pair, seat }));
+    const { heap } = this.#residence;
+    const { named, blank } = await this.#store.fetch([name], this.#job.budget);
+    const [value] = named.values();
+    const [pair, sum] = blank.length > 0 ? [value] : [allocatePair(heap, value[0].length), value];
+    const packed = forThreads(ciphertext);
+    try {
+      await this.#pool.askAll("loadCiphertext", (seat) => ({ packed, pair, sum, seat }));
+    } finally {
+      if (sum) heap.free(pair.flat());
+    }
   }
 
   async run(tasks: readonly Task[]): Promise<number> {
@@ -54,7 +66,7 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     const { heap } = this.#residence;
     const programs = this.#nextWave(tasks);
     const size = this.#teamSize(programs.length);
-    const specs = this.#job.design.keys.specs;
+    const specs = this.#job.keys.map(({ spec }) => spec);
     const sizes = programs.map((program) => workspaceBlocks(program, specs, size));
     const limit = this.#job.budget - sizes.reduce((sum, blocks) => sum + blocks, 0);
     const { named, blank } = await this.#store.fetch(programs.flatMap(namesOf), limit);
@@ -79,10 +91,8 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
   }
 
   async unload(name: string): Promise<PackedCiphertext> {
-    return this.#pool.ask(0, "unloadCiphertext", {
-      pair: await this.#fetchOne(name),
-      scale: this.#setting.shapes.result.scale,
-    });
+    const [pair] = (await this.#store.fetch([name], this.#job.budget)).named.values();
+    return this.#pool.ask(0, "unloadCiphertext", { pair, scale: this.#setting.shapes[familyOf(name)].scale });
   }
 
   forget(unwanted: (name: string) => boolean): Promise<void> {
@@ -93,23 +103,19 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     return this.#store.close();
   }
 
-  async #fetchOne(name: string): Promise<Pair> {
-    const [pair] = (await this.#store.fetch([name], this.#job.budget)).named.values();
-    return pair;
-  }
-
   #teamSize(teams: number): number {
     return Math.min(MAX_TEAM, Math.floor(this.#pool.size / teams));
   }
 
   /** As many tasks as there are threads and room for, but no more than divides the threads without leaving many idle. */
   #nextWave(tasks: readonly Task[]): Program[] {
-    const { design, budget } = this.#job;
+    const { setting, keys, budget } = this.#job;
+    const specs = keys.map(({ spec }) => spec);
     let room = budget - (this.#residence.heap.blocksInUse - this.#store.blocks);
     const wave: Program[] = [];
     for (const task of tasks.slice(0, this.#pool.size)) {
       const program = traceTask(this.#setting, task).program();
-      room -= taskBlocks(program, design.shapes, design.keys.specs, this.#teamSize(wave.length + 1));
+      room -= taskBlocks(program, setting.shapes, specs, this.#teamSize(wave.length + 1));
       if (wave.length > 0 && room < 0) break;
       wave.push(program);
     }

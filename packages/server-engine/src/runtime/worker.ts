@@ -1,7 +1,7 @@
 // A worker thread. It keeps no ciphertexts of its own: they all lie in the memory that it shares.
 import { parentPort, workerData } from "node:worker_threads";
-import { blockBytes, Encoder, fillTwiddles, loadKernels, nttPrimes, Ring } from "@blindrank/ckks";
-import { COST_RING } from "../evaluator/cost.ts";
+import { Encoder, fillTwiddles, loadKernels, Ring } from "@blindrank/ckks";
+
 import { EncryptedMachine } from "../evaluator/encrypted/machine.ts";
 import { loadCiphertext, loadKey, unloadCiphertext } from "../evaluator/encrypted/transfer.ts";
 import { BlockList, Workspace } from "../evaluator/encrypted/workspace.ts";
@@ -10,8 +10,6 @@ import { traceTask } from "../statistics/tasks.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";
 import { stop, ThreadTeam } from "./signals.ts";
 
-const CALIBRATION_ROUNDS = 400;
-
 const { memory, signals } = workerData as WorkerData;
 const kernels = await loadKernels(memory);
 let ring: Ring;
@@ -19,17 +17,6 @@ let encoder: Encoder;
 let job: Parameters<Orders["prepare"]>[0];
 
 const orders: Orders = {
-  calibrate() {
-    const [prime] = nttPrimes(COST_RING, 1);
-    const [powers, quotients, data] = [0, 1, 2].map((block) => block * blockBytes(COST_RING));
-    fillTwiddles(kernels, COST_RING, prime, [powers, quotients]);
-    const times = Array.from({ length: CALIBRATION_ROUNDS }, () => {
-      const start = performance.now();
-      kernels.ntt(data, powers, COST_RING, prime, powers, quotients);
-      return performance.now() - start;
-    });
-    return Math.min(...times) / 1000;
-  },
   enterRing({ chain, twiddles, terms, seat }) {
     for (let limb = seat.member; limb < twiddles.length; limb += seat.size) {
       fillTwiddles(kernels, chain.ringDimension, chain.primes[limb], twiddles[limb]);
@@ -38,7 +25,12 @@ const orders: Orders = {
     encoder = new Encoder(chain.ringDimension);
   },
   loadKey: ({ packed, digits, seat }) => loadKey(ring, packed, digits, seat),
-  loadCiphertext: ({ packed, pair, seat }) => loadCiphertext(ring, packed, pair, seat),
+  async loadCiphertext({ packed, pair, sum, seat }) {
+    await loadCiphertext(ring, packed, pair, seat);
+    for (let limb = seat.member; sum && limb < pair[0].length; limb += seat.size) {
+      for (const half of [0, 1]) ring.add(sum[half][limb], sum[half][limb], pair[half][limb], limb);
+    }
+  },
   unloadCiphertext: ({ pair, scale }) => unloadCiphertext(ring, pair, scale),
   clear({ blocks, seat }) {
     for (let i = seat.member; i < blocks.length; i += seat.size) ring.words(blocks[i]).fill(0);

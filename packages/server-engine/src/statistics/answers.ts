@@ -1,7 +1,7 @@
 // Where each answer lies in the results, and what is added to it there.
 import type { PackedField } from "@blindrank/shared-protocol";
 import { slotAt } from "../matrix/grid.ts";
-import { indexDigits, type Place, sameOrdering } from "./arrangement.ts";
+import { type Place, sameOrdering } from "./arrangement.ts";
 import { type Arrangement, type Geometry, type Outlet, rankFactor, rankOffset } from "./blueprint.ts";
 import type { Offsets } from "./results.ts";
 import type { Wish } from "./wishes.ts";
@@ -82,7 +82,7 @@ function itemsOf(job: Job, wish: Wish, places: readonly Place[]): Item[] {
 
 function numeralOf(job: Job, { kind }: Wish): Pick<PackedField, "digits" | "base"> {
   if (kind === "value") return { digits: job.layout.digitLanes * job.digitParts, base: job.layout.base };
-  return kind === "index" ? { digits: indexDigits(job.count), base: job.indexBase } : { digits: 1, base: 1 };
+  return kind === "index" ? { digits: job.indexDigits, base: job.indexBase } : { digits: 1, base: 1 };
 }
 
 /** The size of all the slots of one group's results together, at most. */

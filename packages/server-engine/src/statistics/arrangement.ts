@@ -34,10 +34,6 @@ export function sameOrdering(a: Ordering, b: Ordering): boolean {
   return a.ties === b.ties && a.descending === b.descending;
 }
 
-export function indexDigits(count: number): number {
-  return count > MAX_INDEX_BASE ? 2 : 1;
-}
-
 class SheetPacker {
   readonly sheets: SheetDraft[] = [];
   readonly #geometry: Geometry;
@@ -103,7 +99,12 @@ function dispenser(results: ResultKind[], kind: ResultKind, capacity: number): (
   };
 }
 
-function withOutlets(geometry: Geometry, drafts: readonly SheetDraft[], results: ResultKind[]): Sheet[] {
+function withOutlets(
+  geometry: Geometry,
+  drafts: readonly SheetDraft[],
+  indexDigits: number,
+  results: ResultKind[],
+): Sheet[] {
   const { rows, columns, lanes } = geometry.grid;
   // A payload fills the first column, and a mask one row.
   const nextColumn = dispenser(results, "picks", columns);
@@ -119,9 +120,13 @@ function withOutlets(geometry: Geometry, drafts: readonly SheetDraft[], results:
   };
   return drafts.map(({ maskRows, ...sheet }) => ({
     ...sheet,
+    // Without holes, which JSON could not carry.
+    ownWeights: Array.from(sheet.ownWeights, (weight) => weight ?? 0),
+    upwardWeights: Array.from(sheet.upwardWeights, (weight) => weight ?? 0),
+    indexed: Array.from(sheet.indexed, (weight) => weight ?? 0),
     payloads: [
       ...payloads("value", sheet.ownWeights.length > 0 ? geometry.digitParts : 0),
-      ...payloads("index", sheet.indexed.length > 0 ? indexDigits(geometry.count) : 0),
+      ...payloads("index", sheet.indexed.length > 0 ? indexDigits : 0),
     ],
     masks: [...maskRows].map((row) => ({
       row,
@@ -131,7 +136,11 @@ function withOutlets(geometry: Geometry, drafts: readonly SheetDraft[], results:
 }
 
 /** Also tells where the items of each wish ended up; wishes for ranks need no sheet, and have no places. */
-export function arrange(geometry: Geometry, wishes: readonly Wish[]): Arrangement & { places: Map<Wish, Place[]> } {
+export function arrange(
+  geometry: Geometry,
+  wishes: readonly Wish[],
+  maxIndexBase: number = MAX_INDEX_BASE,
+): Arrangement & { places: Map<Wish, Place[]> } {
   const distinct = wishes
     .map(({ ordering }) => ordering)
     .filter((a, i, all) => all.findIndex((b) => sameOrdering(a, b)) === i);
@@ -157,7 +166,9 @@ export function arrange(geometry: Geometry, wishes: readonly Wish[]): Arrangemen
   }
 
   const results: ResultKind[] = Array(Math.ceil(rankRows / geometry.grid.rows)).fill("ranks");
-  const sheets = withOutlets(geometry, packer.sheets, results);
-  const indexBase = Math.max(2, Math.ceil(geometry.count ** (1 / indexDigits(geometry.count))));
-  return { orderings, sheets, results, indexBase, places };
+  let indexDigits = 1;
+  while (maxIndexBase ** indexDigits < geometry.count) indexDigits++;
+  const sheets = withOutlets(geometry, packer.sheets, indexDigits, results);
+  const indexBase = Math.max(2, Math.ceil(geometry.count ** (1 / indexDigits)));
+  return { orderings, sheets, results, indexBase, indexDigits, places };
 }

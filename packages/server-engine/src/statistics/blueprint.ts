@@ -12,6 +12,10 @@ export const HEADROOM = 1 - 2 ** -8;
 /** How the values to be ranked come out of the input ciphertexts. */
 export type Source =
   | { readonly kind: "numbers" }
+  /** Numbers that were encrypted before this job was planned, at a scale of their own. */
+  | { readonly kind: "stored"; readonly scale?: number | undefined }
+  /** One ciphertext for each value, the same in all rows, with part p of its digits in the columns p mod period. */
+  | { readonly kind: "contributions"; readonly scale?: number | undefined }
   | { readonly kind: "categories" }
   /** A weight for each output and feature. With features in [−1, 1], they give scores in steps of the resolution. */
   | { readonly kind: "samples"; readonly weights: readonly (readonly number[])[]; readonly bias: readonly number[] };
@@ -63,6 +67,7 @@ export interface Arrangement {
   readonly sheets: readonly Sheet[];
   readonly results: readonly ResultKind[];
   readonly indexBase: number;
+  readonly indexDigits: number;
 }
 
 /** The sizes of a job. */
@@ -103,9 +108,15 @@ export function opponentBlocks({ count, grid }: Geometry): number {
   return Math.ceil(count / grid.rows);
 }
 
-/** Counts and scores are sums along the rows, which end up in the first column. */
 export function stripeOf({ source, grid, layout }: Blueprint, block: number): Stripe {
-  return { index: block, period: source.kind === "numbers" ? layout.period : grid.columns };
+  if (source.kind === "numbers" || source.kind === "stored") return { index: block, period: layout.period };
+  // Counts and scores are sums along the rows, which end up in the first column.
+  return { index: 0, period: source.kind === "contributions" ? layout.period : grid.columns };
+}
+
+/** The input ciphertexts of one group. */
+export function inputCount({ source, count, layout }: Blueprint): number {
+  return source.kind === "contributions" ? count : layout.parts;
 }
 
 /** Opponents that only fill up the last block. Every value is made to exceed them. */

@@ -2,7 +2,7 @@
 import { seriesInputScale } from "../approximation/paterson-stockmeyer.ts";
 import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
-import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
+import { pattern, shiftLeft, sumAlongRows, sumWindow } from "../matrix/grid.ts";
 import { spreadStripe, tileHeight, transpose } from "../matrix/tiles.ts";
 import { type Blueprint, contenderBlocks, digitSpan, stripeOf } from "./blueprint.ts";
 import type { Context } from "./context.ts";
@@ -13,8 +13,29 @@ const MASK_BITS = [28.5, 43.5];
 
 /** The scale that the client encrypts at. A lone block of digits is then a side of its tile just as it comes. */
 export function inputScale(evaluator: Evaluator, blueprint: Blueprint, limbs: number): number {
-  if (blueprint.source.kind !== "numbers") return PRIME_SCALE;
+  const { source } = blueprint;
+  if (source.kind === "stored" || source.kind === "contributions")
+    return source.scale ?? (2 * PRIME_SCALE) / digitSpan(blueprint);
+  if (source.kind !== "numbers") return PRIME_SCALE;
   return seriesInputScale(evaluator, limbs - 1) / digitSpan(blueprint);
+}
+
+/** Keeps a contribution in its own row alone. Masks do all the placing, since every row holds it. */
+export function place(context: Context, index: number): void {
+  const { evaluator, blueprint } = context;
+  const { grid, layout } = blueprint;
+  const input = context.read("input", index);
+  for (let part = 0; part < layout.parts; part++) {
+    const own = pattern(grid, (row, column, lane) =>
+      Number(row === index % grid.rows && column % layout.period === part && lane < layout.digitLanes),
+    );
+    context.write(
+      evaluator.weigh(input, own, input.scale * PRIME_SCALE),
+      "gathered",
+      Math.floor(index / grid.rows),
+      part,
+    );
+  }
 }
 
 /** Adds one ciphertext of samples to the totals: as it is for categories, and weighted for a model. */
@@ -29,11 +50,15 @@ export function gather(context: Context, part: number): void {
   context.write(samples, "gathered", 0);
 }
 
-/** Centred digits in the columns of their stripes: of the numbers, the categories' counts, or the model's scores. */
-function stripedDigits(context: Context, part: number): Ciphertext {
+/** Centred digits in the columns of their stripes, or in all: of numbers, categories' counts, or a model's scores. */
+function stripedDigits(context: Context, block: number, part: number): Ciphertext {
   const { evaluator, blueprint } = context;
   const { source, grid, layout, count } = blueprint;
-  if (source.kind === "numbers") return context.read("input", part);
+  if (source.kind === "numbers" || source.kind === "stored") return context.read("input", part);
+  if (source.kind === "contributions") {
+    const alone = shiftLeft(evaluator, context.read("gathered", block, part), part * grid.lanes);
+    return sumWindow(evaluator, alone, grid.lanes, layout.period);
+  }
   const totals = sumAlongRows(evaluator, grid, context.read("gathered", 0));
   const [digits, offsetOf] =
     source.kind === "samples"
@@ -48,28 +73,25 @@ function stripedDigits(context: Context, part: number): Ciphertext {
 /** Makes both sides of the tiles from one block of values, divided by the digits' span. */
 export function layOut(context: Context, block: number, part: number): void {
   const { evaluator, blueprint } = context;
-  const { grid, layout } = blueprint;
+  const { grid, layout, source } = blueprint;
   const stripe = stripeOf(blueprint, block);
-  const digits = evaluator.times(stripedDigits(context, part), 1 / digitSpan(blueprint));
+  const digits = evaluator.times(stripedDigits(context, block, part), 1 / digitSpan(blueprint));
 
   // All masks come first and one rescale last, so that the rotations between them add no noise.
-  const masks = stripe.period > 1 ? 2 : 1;
+  const spreads = stripe.period > 1 && source.kind !== "contributions";
+  const masks = spreads ? 2 : 1;
   const [{ width }] = blueprint.comparison;
   const drop = Math.ceil((Math.log2(digits.scale) + masks * MASK_BITS[width - 1]) / Math.log2(PRIME_SCALE)) - width;
   const scale = seriesInputScale(evaluator, digits.limbs - drop, width);
   const pendingScale = scale * evaluator.divisor(digits.limbs, drop);
-  let [spread, opponents] = [digits, { ...digits, limbs: digits.limbs - drop }];
-  if (stripe.period > 1) {
-    spread = spreadStripe(
-      evaluator,
-      grid,
-      digits,
-      stripe,
-      layout.digitLanes * layout.instances,
-      Math.sqrt(digits.scale * pendingScale),
-    );
-    opponents = evaluator.combine({ terms: [[spread, 1]] }, { drop, scale });
-  }
+  const lanes = layout.digitLanes * layout.instances;
+  const spread = spreads
+    ? spreadStripe(evaluator, grid, digits, stripe, lanes, Math.sqrt(digits.scale * pendingScale))
+    : digits;
+  const asItComes = source.kind === "numbers" && !spreads;
+  const opponents = asItComes
+    ? { ...digits, limbs: digits.limbs - drop }
+    : evaluator.combine({ terms: [[spread, 1]] }, { drop, scale });
   context.write(opponents, "opponents", block, part);
 
   const height = tileHeight(grid);

@@ -2,13 +2,13 @@
 import type { Chain } from "@blindrank/ckks";
 import { Evaluator } from "../evaluator/evaluator.ts";
 import { tileHeight } from "../matrix/tiles.ts";
-import { type Blueprint, contenderBlocks, opponentBlocks } from "./blueprint.ts";
+import { type Blueprint, contenderBlocks, inputCount, opponentBlocks } from "./blueprint.ts";
 import { compare, isDiagonal, isPadded } from "./comparison.ts";
 import { Context, type Shapes } from "./context.ts";
 import { fold, tally } from "./ranking.ts";
 import { finish, type Offsets } from "./results.ts";
 import { select, total } from "./selection.ts";
-import { gather, layOut } from "./sources.ts";
+import { gather, layOut, place } from "./sources.ts";
 
 export type Task =
   | { readonly kind: "gather"; readonly part: number }
@@ -33,12 +33,15 @@ function times<Item>(count: number, make: (index: number) => Item | Item[]): Ite
 
 /** `offsets` has an entry for each result; a survey, which computes nothing, can leave it empty. */
 export function stagesOf(blueprint: Blueprint, offsets: readonly Offsets[] = []): Task[][] {
-  const { layout, orderings, sheets, results } = blueprint;
+  const { orderings, sheets, results } = blueprint;
   const blocks = opponentBlocks(blueprint);
   const columns = contenderBlocks(blueprint);
   const upTo = (block: number): number => Math.min(columns, (block + 1) * tileHeight(blueprint.grid));
   const stages: Task[][] = [
-    times(blueprint.source.kind === "numbers" ? 0 : layout.parts, (part) => ({ kind: "gather", part })),
+    times(["numbers", "stored"].includes(blueprint.source.kind) ? 0 : inputCount(blueprint), (part) => ({
+      kind: "gather",
+      part,
+    })),
     times<Task>(blocks, (block) => times(blueprint.digitParts, (part) => ({ kind: "lay out", block, part }))),
     times<Task>(blocks, (block) => times(upTo(block), (column) => ({ kind: "compare", block, column }))),
     times<Task>(orderings.length, (ordering) => times(blocks - 1, (i) => ({ kind: "fold", ordering, block: i + 1 }))),
@@ -59,7 +62,7 @@ export function signatureOf(blueprint: Blueprint, task: Task): string {
     case "gather":
       return "";
     case "lay out":
-      return `${last(task.block)}`;
+      return `${last(task.block)} ${blueprint.source.kind === "contributions" && task.part}`;
     case "compare":
       return `${isDiagonal(blueprint, task)} ${isPadded(blueprint, task)}`;
     case "fold":
@@ -87,7 +90,7 @@ export function signatureOf(blueprint: Blueprint, task: Task): string {
 type Circuits = { readonly [Kind in Task["kind"]]: (context: Context, task: Extract<Task, { kind: Kind }>) => void };
 
 const CIRCUITS: Circuits = {
-  gather: (context, { part }) => gather(context, part),
+  gather: (context, { part }) => (context.blueprint.source.kind === "contributions" ? place : gather)(context, part),
   "lay out": (context, { block, part }) => layOut(context, block, part),
   compare,
   fold: (context, { ordering, block }) => fold(context, ordering, block),

@@ -19,7 +19,7 @@ const LIMBS_IN_FLIGHT = 4;
 
 type Share = Pick<Team, "size" | "member">;
 
-/** Fills this member's share of the limbs of `pairs`, each multiplied by `factor`. */
+/** Fills this member's share of the limbs of `pairs`, each multiplied by `factor`. A ciphertext may have more. */
 async function load(
   ring: Ring,
   { seed, body }: Pick<PackedCiphertext, "seed" | "body">,
@@ -36,7 +36,7 @@ async function load(
     const uniform = await stream?.limb(pair, limb, ring.ringDimension, q);
     unpackLimb(ring.words(blocks[0]), body, index, q);
     if (uniform) ring.words(blocks[1]).set(uniform);
-    else unpackLimb(ring.words(blocks[1]), body, limbs + index, q);
+    else unpackLimb(ring.words(blocks[1]), body, body.length / packedBytes(ring.ringDimension, 2) + index, q);
     const scalar = multiplyMod(factor(limb), ring.radix[limb], q);
     for (const block of blocks) ring.sum(block, limb, { scaled: [[block, scalar]] });
   };

@@ -1,5 +1,5 @@
 // All randomness, and all of it from WebCrypto.
-import { SEED_BYTES, UniformStream } from "@blindrank/ckks";
+import { SEED_BYTES, UniformStream } from "./uniform.ts";
 
 /** `getRandomValues` fills no more than 65,536 bytes at once. */
 const WORDS_PER_DRAW = 16_384;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { randomSeed, sampleError, sampleTernary } from "./sampling.ts";
+import { randomSeed, sampleError, sampleTernary } from "./index.ts";
 
 const COUNT = 2 ** 18;
 /** A normal statistic passes 8 deviations once in 10¹⁵, so all checks here together fail less than once in 10⁹. */

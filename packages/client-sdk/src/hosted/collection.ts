@@ -1,0 +1,240 @@
+import { Parameters } from "@blindrank/ckks";
+import {
+  BlindrankError,
+  type Call,
+  type Charter,
+  type CheckedQuery,
+  charterFormat,
+  checkRequest,
+  collectionSchema,
+  createCall,
+  download,
+  type Endpoint,
+  type Entries,
+  entriesSchema,
+  inputFormat,
+  type Query,
+  type Rules,
+  randomId,
+  sha256,
+  textSchema,
+  toHex,
+  upload,
+  validate,
+} from "@blindrank/shared-protocol";
+import { z } from "zod";
+import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
+import { encryptorOf, type KeySet, PublicKey, secretFor } from "../keys/key-set.ts";
+import { checkStored, refusePlan } from "../plan-check.ts";
+import type { Answers } from "../prepare.ts";
+import { decryptAnswer } from "../question.ts";
+import { invalid, show } from "../values/cells.ts";
+import { quantise } from "../values/format.ts";
+import { contributionSlots } from "../values/slots.ts";
+import { type Invitation, parseLink } from "./invitation.ts";
+import { decoderOf } from "./manifest.ts";
+import { checkId, fromServer } from "./pages.ts";
+
+export interface SubmitOptions extends Pick<RunOptions, "signal"> {
+  /** Shown to the organiser, and not secret from the server: a name, say, so that a winner can be found. */
+  readonly label?: string | undefined;
+}
+
+export interface Receipt {
+  /** Secret. Whoever has it can replace or withdraw the entry. */
+  readonly receipt: string;
+  /** The entry's id in the organiser's list. */
+  readonly entry: string;
+}
+
+/** The organiser's token comes from the key set, so that the key set is all there is to keep. */
+export async function organiserToken(keys: KeySet, id: string): Promise<string> {
+  return toHex(await secretFor(keys, `organiser ${id}`));
+}
+
+function tampered(what: string): never {
+  const message = `The server's ${what} does not match the link's fingerprint. Nothing was sent. Ask the organiser for the link again.`;
+  throw new BlindrankError("UNSAFE_PLAN", message);
+}
+
+function covers(allowed: CheckedQuery, asked: CheckedQuery): boolean {
+  if (!("q" in allowed && "q" in asked)) return JSON.stringify(allowed) === JSON.stringify(asked);
+  return [asked.q].flat().every((q) => [allowed.q].flat().includes(q));
+}
+
+/** The asked-for part of an allowed query's answer. */
+function pick(allowed: CheckedQuery, asked: CheckedQuery, answer: unknown): unknown {
+  if (!("q" in allowed && "q" in asked)) return answer;
+  const at = (q: number): unknown => [answer].flat()[[allowed.q].flat().indexOf(q)];
+  return Array.isArray(asked.q) ? asked.q.map(at) : at(asked.q);
+}
+
+/** A collection, as its invitation link opens it. Its rules have been checked against the link. */
+export class Collection {
+  readonly id: string;
+  readonly rules: Readonly<Omit<Rules, "levels">>;
+  readonly #charter: Charter;
+  readonly #endpoint: Endpoint;
+  readonly #call: Call;
+  #publicKey: PublicKey | undefined;
+
+  constructor(charter: Charter, endpoint: Endpoint, call: Call) {
+    const { levels: _, ...rules } = structuredClone(charter.rules);
+    this.id = charter.id;
+    this.rules = rules;
+    this.#charter = charter;
+    this.#endpoint = endpoint;
+    this.#call = call;
+  }
+
+  async status(): Promise<{ entries: number; closed: boolean }> {
+    const { entries, closed } = fromServer(collectionSchema, await this.#call("collections.describe", { id: this.id }));
+    return { entries, closed };
+  }
+
+  /** Encrypts one value under the organiser's public key, and sends it as one ciphertext. */
+  submit(value: number, options: SubmitOptions = {}): Promise<Receipt> {
+    return this.#send(value, randomId(), false, options);
+  }
+
+  /** The entry keeps its place, and its label unless given another. */
+  async replace(receipt: string, value: number, options: SubmitOptions = {}): Promise<Receipt> {
+    return this.#send(value, checkId(receipt, "a receipt"), true, options);
+  }
+
+  async withdraw(receipt: string): Promise<void> {
+    await this.#call("collections.withdraw", { id: this.id, receipt: checkId(receipt, "a receipt") });
+  }
+
+  /** For the organiser. The first query closes the collection for good. Positions refer to `entries`. */
+  async query<const Queries extends readonly Query[]>(
+    keys: KeySet,
+    queries: Queries,
+    options: RunOptions = {},
+  ): Promise<Answers<Queries, never>> {
+    return (await this.run(keys, queries, options)).result;
+  }
+
+  /** As `query`, and tells what that took. */
+  async run<const Queries extends readonly Query[]>(
+    keys: KeySet,
+    queries: Queries,
+    options: RunOptions = {},
+  ): Promise<Report<Answers<Queries, never>>> {
+    const { id, rules } = this.#charter;
+    const requestOf = (length: number, list: readonly Query[]): ReturnType<typeof checkRequest> =>
+      checkRequest({ input: { kind: "numbers", length, levels: rules.levels }, queries: list, encryption: "public" });
+    // Before the collection is closed for nothing.
+    const asked = requestOf(rules.capacity, queries).queries.map((query) => ({ query, index: this.#allowance(query) }));
+    const trip = new Trip(await this.#asOrganiser(keys), options);
+    const { entries: length, job } = await trip.call("collections.close", { id });
+    const request = requestOf(length, rules.allow);
+    const decoder = decoderOf(request, {
+      length,
+      positions: [...Array(length).keys()],
+      grid: quantise([], rules.format).grid,
+    });
+    const report = await runJob(trip, keys, {
+      subject: { collection: id },
+      job,
+      decrypt: (plan, result) => decryptAnswer(decoder, plan, keys, result),
+    });
+    const result = asked.map(({ query, index }) => pick(rules.allow[index], query, report.result[index]));
+    return { ...report, result: result as Answers<Queries, never> };
+  }
+
+  /** For the organiser: each entry's id and label, in the order that answers count them. */
+  async entries(keys: KeySet): Promise<Entries> {
+    const call = await this.#asOrganiser(keys);
+    const entries: Entries = [];
+    for (;;) {
+      const page = fromServer(
+        entriesSchema,
+        await call("collections.entries", { id: this.id, offset: entries.length }),
+      );
+      if (entries.push(...page) >= this.rules.capacity || page.length === 0) return entries;
+    }
+  }
+
+  #allowance(query: CheckedQuery): number {
+    const { allow } = this.#charter.rules;
+    const index = allow.findIndex((allowed) => covers(allowed, query));
+    if (index >= 0) return index;
+    throw new BlindrankError(
+      "FORBIDDEN",
+      `The collection does not allow ${JSON.stringify(query)}. Ask one of ${JSON.stringify(allow)}.`,
+    );
+  }
+
+  async #asOrganiser(keys: KeySet): Promise<Call> {
+    const call = createCall({ ...this.#endpoint, token: await organiserToken(keys, this.id) });
+    await call("collections.describe", { id: this.id }).catch((cause) => {
+      if (cause.code !== "UNAUTHORIZED") throw cause;
+      throw new BlindrankError(
+        "FORBIDDEN",
+        "This key set is not the organiser's. Use the one that made the collection.",
+        { cause },
+      );
+    });
+    return call;
+  }
+
+  async #send(value: number, receipt: string, replace: boolean, { label, signal }: SubmitOptions): Promise<Receipt> {
+    const { id, rules, stored } = this.#charter;
+    if (!Number.isFinite(value))
+      invalid(`The value is ${show(value)}. Submit a number from ${rules.format.min} to ${rules.format.max}.`);
+    validate(
+      textSchema.optional(),
+      label,
+      "INVALID_INPUT",
+      (fault) => `The label is not valid (${fault}). Correct it.`,
+    );
+    const [code] = quantise([value], rules.format).codes;
+    const { call } = new Trip(this.#call, { signal });
+    if (!this.#publicKey) {
+      const bytes = await download((offset) => call("collections.publicKey", { id, offset }));
+      this.#publicKey =
+        (await sha256(bytes)) === this.#charter.publicKey ? PublicKey.fromBytes(bytes) : tampered("public key");
+    }
+    const level = { ...stored, chain: Parameters.standard(stored.ringDimension) };
+    const ciphertext = await encryptorOf(this.#publicKey).encrypt(level, contributionSlots(stored.layout, code));
+    const hash = await upload(call, inputFormat.encode({ ciphertext, layout: stored.layout }));
+    const { entry } = fromServer(
+      z.object({ entry: z.string() }),
+      await call("collections.submit", { id, receipt, hash, label, replace }),
+    );
+    return { receipt, entry };
+  }
+}
+
+export function checkCharter({ rules, stored }: Pick<Charter, "rules" | "stored">): void {
+  checkStored(stored);
+  const { base, digitLanes, parts, period } = stored.layout;
+  const { levels } = quantise([], rules.format);
+  if (levels !== rules.levels || parts > period || BigInt(base) ** BigInt(digitLanes * parts) < BigInt(levels)) {
+    refusePlan("its layout cannot hold the collection's values");
+  }
+}
+
+/** Needs no token but the one in the link. */
+export async function openCollection(
+  link: string | URL,
+  options: Pick<Endpoint, "retrySeconds"> = {},
+): Promise<Collection> {
+  const { url, id, token, fingerprint }: Invitation = parseLink(link);
+  const endpoint = { url, retrySeconds: options.retrySeconds };
+  const call = createCall({ ...endpoint, token });
+  const state = await call("collections.describe", { id }).catch((cause) => {
+    if (cause.code !== "UNAUTHORIZED") throw cause;
+    throw new BlindrankError(
+      "NOT_FOUND",
+      "The server does not know this invitation; the collection may have been deleted. Ask its organiser.",
+      { cause },
+    );
+  });
+  const { charter: bytes } = fromServer(collectionSchema, state);
+  const charter = (await sha256(bytes)) === fingerprint ? charterFormat.decode(bytes) : tampered("collection");
+  if (charter.id !== id) tampered("collection");
+  checkCharter(charter);
+  return new Collection(charter, endpoint, call);
+}

@@ -1,0 +1,156 @@
+import {
+  type Call,
+  checkRequest,
+  type Dataset,
+  datasetSchema,
+  download,
+  QUERY_TYPES,
+  type Query,
+  type QueryType,
+  randomId,
+  textSchema,
+  upload,
+  validate,
+} from "@blindrank/shared-protocol";
+import { z } from "zod";
+import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
+import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
+import type { KeySet } from "../keys/key-set.ts";
+import { checkPlan } from "../plan-check.ts";
+import { type Codec, decryptAnswer, Question } from "../question.ts";
+import type { Answer } from "../values/answers.ts";
+import { cellsOf, invalid, numbersOf, type Values } from "../values/cells.ts";
+import { type DeclaredFormat, quantise } from "../values/format.ts";
+import { decoderOf, type Manifest, openManifest, sealManifest } from "./manifest.ts";
+import { allPages, checkId, fromServer } from "./pages.ts";
+
+export interface DatasetOptions extends RunOptions {
+  /** The types of query that the server will run on it. With "mode", which goes alone, the cells are labels. */
+  readonly allow: readonly QueryType[];
+  /** Shown in lists, and not secret. */
+  readonly name?: string | undefined;
+  readonly format?: DeclaredFormat | undefined;
+  readonly categories?: readonly Category[] | undefined;
+}
+
+export interface DatasetInfo {
+  readonly id: string;
+  readonly name: string | undefined;
+  /** Values, without the empty cells. */
+  readonly length: number;
+  readonly allow: readonly QueryType[];
+  readonly bytes: number;
+  readonly created: Date;
+}
+
+type DatasetAnswers<Queries extends readonly Query[]> = {
+  -readonly [I in keyof Queries]: Queries[I] extends { type: "mode" }
+    ? Category
+    : Queries[I] extends Query
+      ? Answer<Queries[I]>
+      : never;
+};
+
+const optionsSchema = z.object({ allow: z.array(z.enum(QUERY_TYPES)).min(1), name: textSchema.optional() });
+
+function encode(
+  cells: ArrayLike<Category | null | undefined>,
+  { allow, format, categories }: DatasetOptions,
+): [Codec<unknown>, Manifest] {
+  if (!allow.includes("mode")) {
+    const { values, positions, length } = numbersOf(cells as Values);
+    return [
+      numbersCodec([values], [{ type: "min" }], { format }),
+      { positions, length, grid: quantise(values, format).grid },
+    ];
+  }
+  if (allow.some((type) => type !== "mode"))
+    invalid("A dataset holds either labels or numbers. Allow the mode alone, or not at all.");
+  const { values, positions, length } = cellsOf(cells, "labels");
+  return [
+    categoriesCodec(cells, { categories }),
+    { positions, length, categories: [...new Set(categories ?? values)] },
+  ];
+}
+
+function infoOf({ id, name, input, allow, bytes, created }: Dataset): DatasetInfo {
+  return { id, name, length: "length" in input ? input.length : 0, allow, bytes, created: new Date(created) };
+}
+
+/** Columns that are uploaded once, and queried later by whoever has the same key set. */
+export class Datasets {
+  readonly #call: Call;
+  readonly #keys: KeySet;
+
+  constructor(call: Call, keys: KeySet) {
+    this.#call = call;
+    this.#keys = keys;
+  }
+
+  /** Answers the dataset's id. Save the client's key set: nothing else can read it. */
+  async put(cells: ArrayLike<Category | null | undefined>, options: DatasetOptions): Promise<string> {
+    const checked = validate(
+      optionsSchema,
+      options,
+      "INVALID_INPUT",
+      (fault) => `An option is not valid (${fault}). Correct it.`,
+    );
+    const [codec, manifest] = encode(cells, options);
+    const id = randomId();
+    const sealedBytes = await sealManifest(this.#keys, id, manifest);
+    const trip = new Trip(this.#call, options);
+    const terms = { input: codec.request.input, allow: [...new Set(checked.allow)] };
+    const plan = checkPlan(await trip.call("datasets.plan", terms));
+    const inputs = await trip.send("encrypt", new Question(codec).encrypt(plan, this.#keys), plan.input.layout.parts);
+    const sealed = await upload(trip.call, sealedBytes);
+    await trip.call("datasets.create", { ...terms, id, name: checked.name, keySet: this.#keys.id, inputs, sealed });
+    return id;
+  }
+
+  /** One answer for each query. Evaluation keys that the server lacks are made and sent. */
+  async query<const Queries extends readonly Query[]>(
+    id: string,
+    queries: Queries,
+    options: RunOptions = {},
+  ): Promise<DatasetAnswers<Queries>> {
+    return (await this.run(id, queries, options)).result;
+  }
+
+  /** As `query`, and tells what that took. */
+  async run<const Queries extends readonly Query[]>(
+    id: string,
+    queries: Queries,
+    options: RunOptions = {},
+  ): Promise<Report<DatasetAnswers<Queries>>> {
+    const trip = new Trip(this.#call, options);
+    const { input } = fromServer(
+      datasetSchema,
+      await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") }),
+    );
+    const request = checkRequest({ input, queries });
+    const manifest = await openManifest(
+      this.#keys,
+      id,
+      await download((offset) => trip.call("datasets.sealed", { id, offset })),
+    );
+    const decoder = decoderOf(request, manifest);
+    return runJob(trip, this.#keys, {
+      subject: { dataset: id, queries: request.queries },
+      decrypt: async (plan, result) =>
+        (await decryptAnswer(decoder, plan, this.#keys, result)) as DatasetAnswers<Queries>,
+    });
+  }
+
+  /** All that belong to the client's token, oldest first. */
+  async list(): Promise<DatasetInfo[]> {
+    const all = await allPages(async (after) =>
+      fromServer(z.array(datasetSchema), await this.#call("datasets.list", { after })),
+    );
+    return all.sort((a, b) => a.created - b.created).map(infoOf);
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.#call("datasets.describe", { id: checkId(id, "a dataset's id") });
+    await this.#call("datasets.delete", { id });
+  }
+}

@@ -1,0 +1,53 @@
+// What it takes to read a dataset's answers. The server keeps it, sealed, so that the key set is all a user must keep.
+import { BlindrankError, bytesSchema, type CheckedRequest, defineFormat } from "@blindrank/shared-protocol";
+import { z } from "zod";
+import { type KeySet, secretFor } from "../keys/key-set.ts";
+import { seal, unseal } from "../keys/sealing.ts";
+import type { Decoder } from "../question.ts";
+import { answerOf } from "../values/answers.ts";
+import { within } from "../values/fields.ts";
+import { formatOf, gridSchema } from "../values/format.ts";
+
+const manifestSchema = z.object({
+  /** Cells, the empty ones too. */
+  length: z.int().min(1),
+  /** Where each value stood, as little-endian 32-bit words. */
+  positions: bytesSchema,
+  /** Absent for doubles, and for labels. */
+  grid: gridSchema.optional(),
+  categories: z.array(z.union([z.string(), z.number(), z.boolean()])).optional(),
+});
+
+const manifestFormat = defineFormat("dataset manifest", 1, manifestSchema);
+
+export type Manifest = Omit<z.output<typeof manifestSchema>, "positions"> & { readonly positions: readonly number[] };
+
+export async function sealManifest(keys: KeySet, id: string, manifest: Manifest): Promise<Uint8Array> {
+  const positions = new Uint8Array(Uint32Array.from(manifest.positions).buffer);
+  const bytes = manifestFormat.encode({ ...manifest, positions });
+  // Here, and not at the first query, is where a manifest that cannot be read again must fail.
+  manifestFormat.decode(bytes);
+  return seal(await secretFor(keys, `dataset ${id}`), bytes);
+}
+
+export async function openManifest(keys: KeySet, id: string, sealed: Uint8Array): Promise<Manifest> {
+  const bytes = await unseal(await secretFor(keys, `dataset ${id}`), sealed);
+  if (!bytes)
+    throw new BlindrankError(
+      "DECRYPTION_FAILED",
+      "This key set does not open the dataset. Use the one that uploaded it.",
+    );
+  const manifest = manifestFormat.decode(bytes);
+  return { ...manifest, positions: [...new Uint32Array(Uint8Array.from(manifest.positions).buffer)] };
+}
+
+/** One answer for each query. */
+export function decoderOf(request: CheckedRequest, { grid, categories, ...cells }: Manifest): Decoder<unknown[]> {
+  return {
+    request,
+    answer: (fields) =>
+      categories
+        ? [categories[within(fields[0][0], 1, 0, categories.length - 1)[0]]]
+        : request.queries.map((query, i) => answerOf(query, fields[i], cells, formatOf(grid))),
+  };
+}

@@ -1,0 +1,88 @@
+// AES-256-GCM, for what is secret but never computed on: key files, and the formats of datasets.
+import { BlindrankError, bytesSchema, defineFormat } from "@blindrank/shared-protocol";
+import { z } from "zod";
+
+const NONCE_BYTES = 12;
+const SALT_BYTES = 16;
+/** As OWASP advises for PBKDF2 with SHA-256. */
+const ITERATIONS = 600_000;
+const AES = { name: "AES-GCM", length: 256 };
+
+const sealedFormat = defineFormat("sealed", 1, z.object({ nonce: bytesSchema, box: bytesSchema }));
+const protectedFormat = defineFormat(
+  "protected key set",
+  1,
+  z.object({
+    salt: bytesSchema,
+    iterations: z
+      .int()
+      .min(1)
+      .max(100 * ITERATIONS),
+    sealed: bytesSchema,
+  }),
+);
+
+const copy = (bytes: Uint8Array): Uint8Array<ArrayBuffer> => Uint8Array.from(bytes);
+
+/** 32 bytes for one purpose, which say nothing about the seed or about those for another. */
+export async function derive(seed: Uint8Array, purpose: string): Promise<Uint8Array> {
+  const base = await crypto.subtle.importKey("raw", copy(seed), "HKDF", false, ["deriveBits"]);
+  const info = new TextEncoder().encode(`blindrank ${purpose}`);
+  return new Uint8Array(
+    await crypto.subtle.deriveBits({ name: "HKDF", hash: "SHA-256", salt: new Uint8Array(), info }, base, 256),
+  );
+}
+
+export async function seal(secret: Uint8Array, plain: Uint8Array): Promise<Uint8Array> {
+  const key = await crypto.subtle.importKey("raw", copy(secret), AES, false, ["encrypt"]);
+  const nonce = crypto.getRandomValues(new Uint8Array(NONCE_BYTES));
+  return sealedFormat.encode({
+    nonce,
+    box: new Uint8Array(await crypto.subtle.encrypt({ ...AES, iv: nonce }, key, copy(plain))),
+  });
+}
+
+/** Undefined if the secret is another one, or the bytes were changed. */
+export async function unseal(secret: Uint8Array, sealed: Uint8Array): Promise<Uint8Array | undefined> {
+  const { nonce, box } = sealedFormat.decode(sealed);
+  const key = await crypto.subtle.importKey("raw", copy(secret), AES, false, ["decrypt"]);
+  return crypto.subtle.decrypt({ ...AES, iv: copy(nonce) }, key, copy(box)).then(
+    (plain) => new Uint8Array(plain),
+    () => undefined,
+  );
+}
+
+async function stretch(passphrase: string, salt: Uint8Array, iterations: number): Promise<Uint8Array> {
+  if (typeof passphrase !== "string" || passphrase === "") {
+    throw new BlindrankError("INVALID_INPUT", "The passphrase is empty. Give one with some text in it.");
+  }
+  // Keyboards differ in how they spell an accented letter.
+  const text = new TextEncoder().encode(passphrase.normalize("NFC"));
+  const base = await crypto.subtle.importKey("raw", text, "PBKDF2", false, ["deriveBits"]);
+  return new Uint8Array(
+    await crypto.subtle.deriveBits({ name: "PBKDF2", hash: "SHA-256", salt: copy(salt), iterations }, base, 256),
+  );
+}
+
+export async function protect(plain: Uint8Array, passphrase: string): Promise<Uint8Array> {
+  const salt = crypto.getRandomValues(new Uint8Array(SALT_BYTES));
+  return protectedFormat.encode({
+    salt,
+    iterations: ITERATIONS,
+    sealed: await seal(await stretch(passphrase, salt, ITERATIONS), plain),
+  });
+}
+
+export function isProtected(bytes: Uint8Array): boolean {
+  return protectedFormat.holds(bytes);
+}
+
+export async function unprotect(bytes: Uint8Array, passphrase: string): Promise<Uint8Array> {
+  const { salt, iterations, sealed } = protectedFormat.decode(bytes);
+  const plain = await unseal(await stretch(passphrase, salt, iterations), sealed);
+  if (plain) return plain;
+  throw new BlindrankError(
+    "INVALID_INPUT",
+    "The passphrase does not open this key set. Give the one that it was saved with.",
+  );
+}

@@ -1,0 +1,49 @@
+import { availableParallelism } from "node:os";
+import { validate } from "@blindrank/shared-protocol";
+import { z } from "zod";
+import { MAX_THREADS } from "../planner/memory.ts";
+import { MAX_HEAP_BYTES } from "../planner/planner.ts";
+import { compileModel, type Model, type Scorer } from "../statistics/models.ts";
+
+export interface EngineOptions {
+  /** By default, one for each core. */
+  readonly threads?: number | undefined;
+  /** For expanded keys and ciphertexts; 2 GiB by default. What does not fit waits in the temporary folder. */
+  readonly memoryBytes?: number | undefined;
+  /** Models that clients may have their samples scored by. */
+  readonly models?: Readonly<Record<string, Model>> | undefined;
+}
+
+export interface CheckedOptions {
+  readonly threads: number;
+  readonly memoryBytes: number;
+  readonly scorers: ReadonlyMap<string, Scorer>;
+}
+
+const optionsSchema = z.object({
+  threads: z.int().min(1).max(MAX_THREADS).default(Math.min(MAX_THREADS, availableParallelism())),
+  memoryBytes: z
+    .number()
+    .min(0)
+    .max(MAX_HEAP_BYTES)
+    .default(2 ** 31),
+});
+
+export function checkEngineOptions(options: EngineOptions): CheckedOptions {
+  const sizes = validate(
+    optionsSchema,
+    options,
+    "INVALID_INPUT",
+    (fault) => `An option is not valid (${fault}). Correct it.`,
+  );
+  const scorers = Object.entries(options.models ?? {}).map(
+    ([name, model]) => [name, compileModel(name, model)] as const,
+  );
+  return { ...sizes, scorers: new Map(scorers) };
+}
+
+export interface JobOptions {
+  readonly signal?: AbortSignal;
+  /** Called with 0 when the job's turn has come, and then with fractions up to 1. */
+  readonly onProgress?: (fraction: number) => void;
+}

@@ -1,0 +1,53 @@
+// Planning can take a second, so it has a thread of its own.
+import { parentPort, workerData } from "node:worker_threads";
+import { blockBytes, createPrivateRing, nttPrimes } from "@blindrank/ckks";
+import { BlindrankError } from "@blindrank/shared-protocol";
+import { COST_RING } from "../evaluator/cost.ts";
+import type { Brief } from "../planner/brief.ts";
+import { describe } from "../planner/describe.ts";
+import { jobBlocks } from "../planner/memory.ts";
+import { designRequest } from "../planner/planner.ts";
+import type { CheckedOptions } from "./options.ts";
+import type { Outline, PlannerReply } from "./planning.ts";
+import { scheduleOf } from "./schedule.ts";
+
+const CALIBRATION_ROUNDS = 300;
+
+/** The seconds that this machine takes for the unit of cost. */
+async function calibrate(): Promise<number> {
+  const { ring, heap } = await createPrivateRing({ ringDimension: COST_RING, primes: nttPrimes(COST_RING, 1) });
+  const [block] = heap.allocate(1);
+  const times = Array.from({ length: CALIBRATION_ROUNDS }, () => {
+    const start = performance.now();
+    ring.ntt(block, block, 0);
+    return performance.now() - start;
+  });
+  return Math.min(...times) / 1000;
+}
+
+const { scorers, ...options } = workerData as CheckedOptions;
+const host = { ...options, unitSeconds: await calibrate() };
+
+function outline(brief: Brief): Outline {
+  const name = "model" in brief.input ? brief.input.model : undefined;
+  const scorer = name === undefined ? undefined : scorers.get(name);
+  if (name !== undefined && !scorer) {
+    throw new BlindrankError(
+      "NOT_FOUND",
+      `The server has no model ${JSON.stringify(name)}. Ask its operator for the name.`,
+    );
+  }
+  const design = designRequest(brief, scorer);
+  const leastBytes = jobBlocks(design, design.keys.specs, host.threads).least * blockBytes(design.chain.ringDimension);
+  return { plan: describe(design, host), schedule: scheduleOf(design), leastBytes };
+}
+
+function reply(brief: Brief): PlannerReply {
+  try {
+    return { outline: outline(brief) };
+  } catch (error) {
+    return error instanceof BlindrankError ? { code: error.code, message: error.message } : { fault: error as Error };
+  }
+}
+
+parentPort?.on("message", (brief: Brief) => parentPort?.postMessage(reply(brief)));

@@ -1,0 +1,111 @@
+import { setMaxListeners } from "node:events";
+import { blockBytes, type Chain } from "@blindrank/ckks";
+import { inputFormat, throwIfCancelled } from "@blindrank/shared-protocol";
+import { stepsOf } from "../evaluator/program.ts";
+import { type Task, traceTask } from "../statistics/tasks.ts";
+import type { WorkSetting } from "./dispatched.ts";
+import type { CheckedOptions, JobOptions } from "./options.ts";
+import { conclude, type Outcome } from "./outcome.ts";
+import { Pool } from "./pool.ts";
+import { Residence } from "./residence.ts";
+import type { Schedule } from "./schedule.ts";
+import { type Blob, inputReader, type Supplies } from "./supplies.ts";
+import { ThreadedBackend, type ThreadedJob } from "./threaded.ts";
+import { Turns } from "./turns.ts";
+
+/** This machine's threads and memory. Jobs and tasks take turns, and each uses all the threads. */
+export class Processor {
+  readonly #options: Pick<CheckedOptions, "threads" | "memoryBytes">;
+  readonly #closing = new AbortController();
+  readonly #turns = new Turns();
+  #pool: Pool;
+  #residence: Residence | undefined;
+
+  constructor(options: Pick<CheckedOptions, "threads" | "memoryBytes">) {
+    this.#options = options;
+    this.#pool = new Pool(options.threads);
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** A whole job. */
+  async evaluate(schedule: Schedule, supplies: Supplies, options: JobOptions = {}): Promise<Outcome> {
+    const input = inputReader(schedule, supplies.inputs);
+    return this.#inTurn(schedule, supplies.keys, input, options, (backend) =>
+      conclude(schedule, backend, supplies, options.onProgress),
+    );
+  }
+
+  /** One task of a job that runs on many machines. Each value that it reads is the sum of its blobs. */
+  perform(
+    setting: WorkSetting,
+    task: Task,
+    keys: readonly Blob[],
+    reads: ReadonlyMap<string, readonly Blob[]>,
+  ): Promise<Map<string, Uint8Array>> {
+    const noInputs = (): Promise<never> => Promise.reject(new Error("A task reads named values only."));
+    return this.#inTurn(setting, keys, noInputs, {}, async (backend) => {
+      const { chain, blueprint, shapes } = setting;
+      await backend.begin({ chain, blueprint, shapes });
+      for (const [name, blobs] of reads) {
+        for (const blob of blobs) await backend.put(name, inputFormat.decode(await blob.read()).ciphertext);
+      }
+      await backend.run([task]);
+      const writes = new Map<string, Uint8Array>();
+      for (const { name } of stepsOf(traceTask(setting, task).program(), "write")) {
+        if (!writes.has(name))
+          writes.set(name, inputFormat.encode({ ciphertext: await backend.unload(name), layout: {} }));
+      }
+      return writes;
+    });
+  }
+
+  /** Cancels what is under way, and ends the threads. */
+  async close(): Promise<void> {
+    this.#closing.abort();
+    const release = await this.#turns.take([]);
+    await this.#pool.close();
+    release();
+  }
+
+  async #inTurn<Result>(
+    setting: WorkSetting,
+    keyBlobs: readonly Blob[],
+    input: ThreadedJob["input"],
+    { signal, onProgress }: JobOptions,
+    work: (backend: ThreadedBackend) => Promise<Result>,
+  ): Promise<Result> {
+    const signals = signal ? [signal, this.#closing.signal] : [this.#closing.signal];
+    const checkpoint = (): void => signals.forEach(throwIfCancelled);
+    const interrupt = (): void => this.#pool.stop();
+    const release = await this.#turns.take(signals);
+    for (const each of signals) each.addEventListener("abort", interrupt);
+    let backend: ThreadedBackend | undefined;
+    try {
+      onProgress?.(0);
+      const residence = await this.#enter(setting.chain);
+      const keys = await residence.hold(setting.specs, keyBlobs, checkpoint);
+      const budget = this.#options.memoryBytes / blockBytes(residence.ringDimension);
+      backend = new ThreadedBackend(this.#pool, residence, { setting, keys, input, budget, checkpoint });
+      return await work(backend);
+    } catch (error) {
+      checkpoint();
+      throw error;
+    } finally {
+      for (const each of signals) each.removeEventListener("abort", interrupt);
+      await Promise.resolve(backend?.close()).finally(release);
+    }
+  }
+
+  async #enter(chain: Chain): Promise<Residence> {
+    if (this.#pool.broken) {
+      await this.#pool.close();
+      [this.#pool, this.#residence] = [new Pool(this.#options.threads), undefined];
+    }
+    this.#pool.reset();
+    if (this.#residence?.ringDimension !== chain.ringDimension) {
+      this.#residence = undefined;
+      this.#residence = await Residence.enter(this.#pool, chain);
+    }
+    return this.#residence;
+  }
+}

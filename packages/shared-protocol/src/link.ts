@@ -1,0 +1,118 @@
+// tRPC over HTTP with binary frames, in place of its JSON. The SDK and the workers both call a server through it.
+import { createTRPCUntypedClient, type Operation, TRPCClientError, type TRPCLink } from "@trpc/client";
+import type { AnyTRPCRouter } from "@trpc/server";
+import { observable } from "@trpc/server/observable";
+import type { z } from "zod";
+import { BlindrankError, throwIfCancelled } from "./errors.ts";
+import { CONTENT_TYPE, decodeFrame, encodeFrame } from "./frame.ts";
+import { Backoff } from "./retry.ts";
+import { API_PATH, failureSchema, type INPUTS, type OutputOf, type Route } from "./service.ts";
+
+export interface Endpoint {
+  readonly url: string | URL;
+  readonly token?: string | undefined;
+  /** How long to keep trying while the server is busy, or away after it has once answered. 120 s by default. */
+  readonly retrySeconds?: number | undefined;
+}
+
+export type Call = <Name extends Route>(
+  route: Name,
+  input: z.input<(typeof INPUTS)[Name]>,
+  signal?: AbortSignal,
+) => Promise<OutputOf<Name>>;
+
+/** No route takes this long, so a server that does has hung. */
+const CALL_TIMEOUT_MS = 5 * 60_000;
+
+export function baseOf(url: string | URL): URL {
+  const base = URL.canParse(url) ? new URL(url) : undefined;
+  if (!base || !["http:", "https:"].includes(base.protocol) || base.username || base.password) {
+    throw new BlindrankError(
+      "INVALID_INPUT",
+      "The server's URL is not valid. Give one like http://127.0.0.1:8470, and the token apart from it.",
+    );
+  }
+  return new URL(`${base.origin}${base.pathname.replace(/\/$/, "")}/`);
+}
+
+function headersOf(token: string | undefined): Record<string, string> {
+  if (token === undefined) return { "content-type": CONTENT_TYPE };
+  if (typeof token !== "string" || !/^[\x21-\x7e]+$/.test(token)) {
+    throw new BlindrankError("INVALID_INPUT", "The token is not valid. It must be printable ASCII, without spaces.");
+  }
+  return { "content-type": CONTENT_TYPE, authorization: `Bearer ${token}` };
+}
+
+async function post(base: URL, headers: Record<string, string>, { path, input, signal }: Operation): Promise<unknown> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const timer = setTimeout(abort, CALL_TIMEOUT_MS);
+  let response: Response;
+  let body: Uint8Array;
+  try {
+    throwIfCancelled(signal ?? undefined);
+    signal?.addEventListener("abort", abort);
+    const init = {
+      method: "POST",
+      headers,
+      body: encodeFrame(input),
+      signal: controller.signal,
+      redirect: "error",
+    } as const;
+    response = await fetch(new URL(`${API_PATH}/${path}`, base), init);
+    body = new Uint8Array(await response.arrayBuffer());
+  } catch (cause) {
+    throwIfCancelled(signal ?? undefined);
+    throw new BlindrankError("UNREACHABLE", `Cannot reach ${base.origin}. Check the URL, and that the server runs.`, {
+      cause,
+    });
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
+  }
+  if (response.headers.get("content-type") !== CONTENT_TYPE) {
+    const message = `${base.origin} answered with HTTP ${response.status}, and not as a blindrank server. Check the URL.`;
+    throw new BlindrankError("UNREACHABLE", message);
+  }
+  const { data, error } = Object(decodeFrame(body));
+  if (response.ok) return data;
+  const fallback = { code: "INTERNAL", message: `The server failed with HTTP ${response.status}.` } as const;
+  const { code, message, retryAfterMs } = failureSchema.catch(fallback).parse(error);
+  throw new BlindrankError(code, message, { retryAfterMs });
+}
+
+export function createCall({ url, token, retrySeconds = 120 }: Endpoint): Call {
+  const [base, headers] = [baseOf(url), headersOf(token)];
+  if (!(retrySeconds >= 0))
+    throw new BlindrankError("INVALID_INPUT", "retrySeconds is not valid. Give a number from 0 up.");
+  const link: TRPCLink<AnyTRPCRouter> =
+    () =>
+    ({ op }) =>
+      observable((observer) => {
+        post(base, headers, op).then(
+          (data) => {
+            observer.next({ result: { data } });
+            observer.complete();
+          },
+          (error) => observer.error(TRPCClientError.from(error)),
+        );
+      });
+  const client = createTRPCUntypedClient({ links: [link] });
+  // A server that has never answered is more likely a wrong URL than a restart, and is reported at once.
+  let known = false;
+
+  return async (route, input, signal) => {
+    for (const backoff = new Backoff(retrySeconds); ; ) {
+      try {
+        const output = await client.mutation(route, input, { signal });
+        known = true;
+        return output as OutputOf<typeof route>;
+      } catch (wrapped) {
+        const error = wrapped instanceof TRPCClientError ? (wrapped.cause ?? wrapped) : wrapped;
+        const passing =
+          error instanceof BlindrankError && (error.code === "BUSY" || (known && error.code === "UNREACHABLE"));
+        if (!passing || !(await backoff.wait(error.retryAfterMs, signal))) throw error;
+      }
+    }
+  };
+}

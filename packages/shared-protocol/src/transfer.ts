@@ -1,0 +1,44 @@
+// Blobs, in chunks.
+import { BlindrankError } from "./errors.ts";
+import { sha256 } from "./hex.ts";
+import type { Call } from "./link.ts";
+import { CHUNK_BYTES, type Piece } from "./service.ts";
+
+/** A server may lose the start of an upload now and then, but not again and again. */
+const MAX_SETBACKS = 3;
+/** Nothing that a server sends comes near this. */
+const MAX_DOWNLOAD_BYTES = 2 ** 31;
+
+export function confusedServer(fault: string): string {
+  return `The server's reply makes no sense (${fault}). Check that it runs the same release of blindrank.`;
+}
+
+/** Goes on from wherever the server says. Answers the hash by which the server knows the bytes. */
+export async function upload(call: Call, bytes: Uint8Array, signal?: AbortSignal): Promise<string> {
+  const hash = await sha256(bytes);
+  for (let [offset, setbacks] = [0, 0]; offset < bytes.length; ) {
+    const chunk = { hash, size: bytes.length, offset, bytes: bytes.subarray(offset, offset + CHUNK_BYTES) };
+    const { received } = await call("blobs.put", chunk, signal);
+    if (!(received > offset) && !(received >= 0 && ++setbacks <= MAX_SETBACKS)) {
+      throw new BlindrankError("INVALID_MESSAGE", confusedServer("an upload does not advance"));
+    }
+    offset = received;
+  }
+  return hash;
+}
+
+export async function download(pieceAt: (offset: number) => Promise<Piece>): Promise<Uint8Array> {
+  let whole: Uint8Array | undefined;
+  for (let offset = 0; !whole || offset < whole.length; ) {
+    const { bytes, size } = Object(await pieceAt(offset));
+    const fits =
+      bytes instanceof Uint8Array && bytes.length > 0 && offset + bytes.length <= size && size <= MAX_DOWNLOAD_BYTES;
+    if (!fits || (whole && size !== whole.length)) {
+      throw new BlindrankError("INVALID_MESSAGE", confusedServer("a download has another size than it said"));
+    }
+    whole ??= new Uint8Array(size);
+    whole.set(bytes, offset);
+    offset += bytes.length;
+  }
+  return whole;
+}
