@@ -94,9 +94,21 @@ export function tokenOption(description: string): Option {
   return new Option("--token <token>", description).env("BLINDRANK_TOKEN");
 }
 
+export function dataOption(): Option {
+  return new Option("--data <dir>", "the server's folder").env("BLINDRANK_DATA").default("blindrank-data");
+}
+
+/** For commands on what a server stores, which make no sense without one. */
+export function addServerFlags(command: Command): Command {
+  return command
+    .requiredOption("--server <url>", "a running server")
+    .addOption(tokenOption("the server's bearer token"))
+    .option("--json", "print one JSON value");
+}
+
 export function addEngineFlags(command: Command): Command {
   return command
-    .option("--threads <n>", "threads that evaluate (default: one for each core)", parseWhole(1))
+    .addOption(new Option("--threads <n>", "threads that evaluate (default: one for each core)").argParser(parseWhole(1)).env("BLINDRANK_THREADS"))
     .addOption(new Option("--kernels <kind>", "the arithmetic kernels").choices(["auto", "wasm"]));
 }
 

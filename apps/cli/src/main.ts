@@ -7,7 +7,11 @@ import { runExample } from "./commands/example.ts";
 import { addPlanCommand } from "./commands/plan.ts";
 import { addQueryCommands } from "./commands/query.ts";
 import { addScoreCommand } from "./commands/score.ts";
-import { addServeCommand } from "./commands/serve.ts";
+import { addServeCommand, addWorkerCommand } from "./commands/serve.ts";
+import { addCollectionCommands } from "./commands/collection.ts";
+import { addDatasetCommands } from "./commands/dataset.ts";
+import { addKeyCommands } from "./commands/key.ts";
+import { addTokenCommands } from "./commands/token.ts";
 import { note, plain } from "./output.ts";
 
 const [SUCCESS, FAILURE, BAD_USAGE] = [0, 1, 2];
@@ -32,7 +36,7 @@ function createProgram(): Command {
     .showHelpAfterError("Add --help to see what is possible.")
     .addHelpText("after", EXAMPLES)
     .exitOverride();
-  for (const add of [addQueryCommands, addScoreCommand, addPlanCommand, addServeCommand]) add(program);
+  for (const add of [addQueryCommands, addScoreCommand, addPlanCommand, addDatasetCommands, addCollectionCommands, addKeyCommands, addServeCommand, addWorkerCommand, addTokenCommands]) add(program);
   return program;
 }
 

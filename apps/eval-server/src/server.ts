@@ -1,56 +1,47 @@
 import { type AddressInfo, isIPv6 } from "node:net";
-import { Engine, type EngineOptions } from "@blindrank/server-engine";
-import { BlindrankError, randomId, validate } from "@blindrank/shared-protocol";
-import { z } from "zod";
-import { createApp } from "./http.ts";
-import { MemoryService } from "./service.ts";
+import { checkEngineOptions, Planning, Processor } from "@blindrank/server-engine/hosting";
+import { BlindrankError } from "@blindrank/shared-protocol";
+import type { FastifyInstance } from "fastify";
+import { DEFAULT_OWNER, Tokens } from "./access/tokens.ts";
+import type { Coordinator } from "./cluster/coordinator.ts";
+import { Collections } from "./collections.ts";
+import { Datasets } from "./datasets.ts";
+import { createApp } from "./http/app.ts";
+import { Queue } from "./jobs/queue.ts";
+import { JobRecords } from "./jobs/records.ts";
+import { Runner } from "./jobs/runner.ts";
+import { Monitor } from "./monitor.ts";
+import { checkOptions, type ServerOptions, type Settings } from "./options.ts";
+import { serviceFor } from "./routes.ts";
+import { explainStorage } from "./storage/faults.ts";
+import { openStorage, type Storage } from "./storage/storage.ts";
 
-export interface ServerOptions extends EngineOptions {
-  /** 8470 by default; 0 takes any free port. */
-  readonly port?: number;
-  /** Loopback by default. */
-  readonly host?: string;
-  /** What clients must send as their bearer token. By default, a new random one. */
-  readonly token?: string;
-  /** Memory for uploaded keys and ciphertexts; 2 GiB by default. */
-  readonly storageBytes?: number;
-  /** Gets the server's own faults, which clients are not shown. By default they go to stderr. */
-  readonly onError?: (error: unknown) => void;
-}
+const SWEEP_MS = 10 * 60_000;
+/** How long requests under way get to finish when the server closes. */
+const DRAIN_MS = 5000;
 
 export interface Server {
   readonly url: string;
-  readonly token: string;
-  /** Cancels the jobs under way. */
+  /** The token that was given, or that this first start made. Stored ones cannot be shown again. */
+  readonly token: string | undefined;
+  /** Lets the requests under way finish. The job under way runs again at the next start. */
   close(): Promise<void>;
 }
 
-const optionsSchema = z.object({
-  port: z.int().min(0).max(65_535).default(8470),
-  host: z.string().min(1).default("127.0.0.1"),
-  token: z
-    .string()
-    .regex(/^[\x21-\x7e]+$/, "expected printable ASCII, without spaces")
-    .default(randomId),
-  storageBytes: z
-    .number()
-    .positive()
-    .default(2 ** 31),
-});
+/** Loaded only when it is wanted, since BullMQ is slow to load. */
+async function openCoordinator(url: string, storage: Storage, { log }: Monitor): Promise<Coordinator> {
+  const [{ connectRedis }, { Flows }, { Coordinator }] = await Promise.all([
+    import("./cluster/redis.ts"),
+    import("./cluster/flows.ts"),
+    import("./cluster/coordinator.ts"),
+  ]);
+  return new Coordinator(storage, new Flows(await connectRedis(url, log)));
+}
 
-export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  const complaint = (fault: string): string => `An option is not valid (${fault}). Correct it.`;
-  const { port, host, token, storageBytes } = validate(optionsSchema, options, "INVALID_INPUT", complaint);
-  const { onError = console.error } = options;
-  const service = new MemoryService(new Engine(options), storageBytes, onError);
-  const app = createApp(service, token, onError);
-  const close = async (): Promise<void> => {
-    await Promise.all([app.close(), service.close()]);
-  };
+async function listen(app: FastifyInstance, { port, host }: Settings): Promise<string> {
   try {
     await app.listen({ port, host });
   } catch (cause) {
-    await close();
     const reason = (cause as NodeJS.ErrnoException).code === "EADDRINUSE" ? "it is in use" : (cause as Error).message;
     throw new BlindrankError(
       "UNREACHABLE",
@@ -58,9 +49,76 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       { cause },
     );
   }
-  return {
-    url: `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
-    token,
-    close,
+  return `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
+}
+
+async function drain(app: FastifyInstance): Promise<void> {
+  // Connections that fall idle meanwhile are not closed by themselves.
+  const idle = setInterval(() => app.server.closeIdleConnections(), 20);
+  const deadline = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+  await app.close();
+  clearInterval(idle);
+  clearTimeout(deadline);
+}
+
+/** `opened` gets a way to close each part, in the order that they were opened. */
+async function assemble(options: ServerOptions, opened: (() => unknown)[]): Promise<Omit<Server, "close">> {
+  const settings = checkOptions(options);
+  const engineOptions = checkEngineOptions({ ...options, memoryBytes: settings.memoryBytes });
+  const monitor = new Monitor(settings.logLevel, options.onError);
+  const storage = openStorage(settings.data, settings.storageBytes);
+  opened.push(() => storage.close());
+  const coordinator =
+    settings.redis === undefined ? undefined : await openCoordinator(settings.redis, storage, monitor);
+  const [executor, planning] = [coordinator ?? new Processor(engineOptions), new Planning(engineOptions)];
+  opened.push(() => Promise.all([executor.close(), planning.close()]));
+
+  const [tokens, records] = [new Tokens(storage.database, settings.token), new JobRecords(storage)];
+  const jobParts = { storage, records, planning, executor, monitor };
+  const runner = new Runner(jobParts);
+  const [datasets, collections] = [new Datasets(storage, planning), new Collections(storage, tokens)];
+  const parts = { storage, planning, queue: new Queue(jobParts, runner, settings), datasets, collections, coordinator };
+  monitor.gauge("blindrank_jobs_waiting", "Jobs that wait or run", () => records.waiting);
+  monitor.gauge("blindrank_stored_bytes", "Bytes in blobs", () => storage.blobs.totalBytes);
+
+  const sweep = async (): Promise<void> => {
+    records.sweep();
+    await storage.blobs.sweep();
   };
+  await sweep().catch(monitor.onError);
+  const sweeper = setInterval(() => sweep().catch(monitor.onError), SWEEP_MS).unref();
+  opened.push(() => clearInterval(sweeper));
+
+  const app = await createApp({
+    ...settings,
+    hosts: [settings.host, ...settings.hosts],
+    monitor,
+    identify: (token) => (coordinator?.admits(token) ? { role: "worker", owner: "" } : tokens.identify(token)),
+    serviceFor: (caller) => serviceFor(parts, caller),
+  });
+  opened.push(() => Promise.all([runner.stop(), drain(app)]));
+  const url = await listen(app, settings);
+  // Last, so that a start that fails does not make a token that nobody was shown.
+  const token = settings.token ?? (tokens.everMade ? undefined : tokens.add(DEFAULT_OWNER));
+  runner.wake();
+  monitor.log.info({ url, waiting: records.waiting }, "listening");
+  return { url, token };
+}
+
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  const opened: (() => unknown)[] = [];
+  let closing: Promise<void> | undefined;
+  const closeAll = async (): Promise<void> => {
+    for (const close of opened.reverse()) await close();
+  };
+  const close = (): Promise<void> => {
+    closing ??= closeAll();
+    return closing;
+  };
+  try {
+    return { ...(await assemble(options, opened)), close };
+  } catch (error) {
+    await close();
+    throw explainStorage(error);
+  }
 }

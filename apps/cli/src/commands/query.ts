@@ -1,10 +1,9 @@
 import { type DeclaredFormat, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
-import { type Column, type ReadOptions, readLabels, readNumbers } from "@blindrank/tables";
+import { type ReadOptions, readLabels, readNumbers } from "@blindrank/tables";
 import type { Command } from "commander";
 import {
   addConnectionFlags,
   addQueryFlags,
-  parseNumber,
   parseQueryNames,
   parseWhole,
   QUERIES,
@@ -13,30 +12,14 @@ import {
   queriesOf,
   UsageError,
 } from "../arguments.ts";
-import { answer, type ConnectionFlags } from "../connection.ts";
-import { addFileFlags, readBytes, readOptionsOf } from "../files.ts";
-import { inline, lines, note, plain } from "../output.ts";
+import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
+import { answer, type ConnectionFlags, printAnswers, watched, withClient } from "../connection.ts";
+import { readBytes, readOptionsOf } from "../files.ts";
+import { lines } from "../output.ts";
 
 interface Flags extends QueryFlags, ConnectionFlags, ReadOptions, Partial<DeclaredFormat> {
   window?: number;
   categories?: string;
-}
-
-const FILE = 'a CSV file or other delimited text, or "-" for standard input';
-
-function formatOf({ min, max, step }: Flags): DeclaredFormat | undefined {
-  if (min !== undefined && max !== undefined && step !== undefined) return { min, max, step };
-  if ((min ?? max ?? step) === undefined) return undefined;
-  throw new UsageError("--min, --max and --step go together. Give all three, or none.");
-}
-
-/** Says what was read, since the column and the header may have been guessed. */
-function announce<Cell>({ name, cells }: Column<Cell>): (Cell | null)[] {
-  const empty = cells.filter((cell) => cell === null).length;
-  const column = name === undefined ? "" : ` of column "${plain(name)}"`;
-  const values = cells.length - empty;
-  note(`Read ${values} value${values === 1 ? "" : "s"}${column}${empty > 0 ? `, and left out ${empty} empty` : ""}.`);
-  return cells;
 }
 
 function windowsOf(cells: readonly (number | null)[], size: number): (number | null)[][] {
@@ -65,12 +48,7 @@ async function runNumbers(names: readonly QueryName[], file: string, flags: Flag
     return answer(flags, prepareBatch(windowsOf(cells, flags.window), queries[0], options), (all) => all, lines);
   }
   const question = prepare(cells, queries, options);
-  if (names.length === 1) return answer(flags, question, ([only]) => only, lines);
-  const byName = (answers: readonly unknown[]): Record<string, unknown> =>
-    Object.fromEntries(names.map((name, i) => [name, answers[i]]));
-  return answer(flags, question, byName, (result) =>
-    names.map((name) => `${name}: ${inline(result[name])}`).join("\n"),
-  );
+  printAnswers(flags, names, await withClient(flags, (client) => watched((run) => client.run(question, run))));
 }
 
 async function runMode(file: string, flags: Flags): Promise<void> {
@@ -79,19 +57,6 @@ async function runMode(file: string, flags: Flags): Promise<void> {
   const stray = categories && labels.find((label) => label !== null && !categories.includes(label));
   if (stray) throw new UsageError(`The label ${JSON.stringify(stray)} is not in --categories. Add it to the list.`);
   await answer(flags, prepareMode(labels, { categories }), (label) => label, lines);
-}
-
-function addColumnFlags(command: Command): Command {
-  return addFileFlags(
-    command.argument("<file>", FILE).option("--column <name>", "the column, by name or by number from 1"),
-  );
-}
-
-function addFormatFlags(command: Command): Command {
-  return command
-    .option("--min <a>", "with --max and --step, declares the values' format", parseNumber)
-    .option("--max <b>", "the largest value that the format allows", parseNumber)
-    .option("--step <s>", "the distance between the format's values", parseNumber);
 }
 
 export function addQueryCommands(program: Command): void {

@@ -1,48 +1,99 @@
-import type { Command } from "commander";
-import { addEngineFlags, parseWhole, tokenOption } from "../arguments.ts";
+import type { ServerOptions } from "@blindrank/eval-server";
+import { type Command, Option } from "commander";
+import { addEngineFlags, dataOption, parseWhole, tokenOption } from "../arguments.ts";
 import { readModels } from "../files.ts";
 import { note, print } from "../output.ts";
 
 const MEGABYTE = 1e6;
 
-interface Flags {
-  port?: number;
-  host?: string;
-  token?: string;
-  threads?: number;
+interface Flags extends Pick<ServerOptions, "port" | "host" | "data" | "token" | "threads" | "redis" | "logLevel"> {
+  maxJobSeconds?: number;
+  maxQueued?: number;
+  requestsPerMinute?: number;
   models?: string;
   storage?: number;
   memory?: number;
+  hosts?: string[];
+  origins?: string[];
 }
 
-async function run({ port, host, token, threads, models, storage, memory }: Flags): Promise<void> {
+/** A flag that the variable BLINDRANK_ITS_NAME can stand in for. */
+function setting(flags: string, description: string, parse?: (text: string) => unknown): Option {
+  const option = new Option(flags, description);
+  if (parse) option.argParser(parse);
+  return option.env(`BLINDRANK_${option.name().toUpperCase().replaceAll("-", "_")}`);
+}
+
+function parseList(text: string): string[] {
+  return text.split(",").map((item) => item.trim()).filter(Boolean);
+}
+
+function addProcessFlags(command: Command): Command {
+  return addEngineFlags(command)
+    .addOption(setting("--memory <megabytes>", "memory for the job that runs", parseWhole(1)))
+    .addOption(setting("--log-level <level>", "of the JSON lines on stderr").choices(["silent", "error", "warn", "info", "debug"]).default("info"));
+}
+
+/** A second signal ends the process at once, since the first takes the handlers away. */
+function untilSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      process.off("SIGINT", stop).off("SIGTERM", stop);
+      resolve();
+    };
+    process.on("SIGINT", stop).on("SIGTERM", stop);
+  });
+}
+
+async function serve({ token, models, storage, memory, redis, ...options }: Flags): Promise<void> {
   const { startServer } = await import("@blindrank/eval-server");
   const server = await startServer({
-    port,
-    host,
+    ...options,
     token: token || undefined,
-    threads,
+    redis: redis || undefined,
     storageBytes: storage && storage * MEGABYTE,
     memoryBytes: memory && memory * MEGABYTE,
     models: await readModels(models),
   });
-  const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+  const stopped = untilSignal();
+  if (!token && server.token) note(`Clients need this token, which will not be shown again: ${server.token}`);
   print(server.url);
-  if (!token) note(`Clients need this token: ${server.token}`);
-  note(`Listening on ${server.url}. Stop with Ctrl-C.`);
   await stopped;
   await server.close();
 }
 
+async function work({ redis, server, threads, memory, logLevel }: Flags & { redis: string; server: string }): Promise<void> {
+  const { startWorker } = await import("@blindrank/eval-server");
+  const worker = await startWorker({ redis, server, threads, logLevel, memoryBytes: memory && memory * MEGABYTE });
+  await untilSignal();
+  await worker.close();
+}
+
 export function addServeCommand(program: Command): void {
+  const command = program.command("serve").description("run an evaluation server, and print its URL");
+  const options = [
+    setting("--port <port>", "0 takes any free one (default: 8470)", parseWhole(0)),
+    setting("--host <host>", "the address to listen on (default: 127.0.0.1)"),
+    dataOption(),
+    tokenOption("a token that works while the server runs (default: a first start makes one)"),
+    setting("--redis <url>", "run jobs on workers, through this Redis"),
+    setting("--hosts <a,b,…>", "host names to answer under, besides localhost and addresses", parseList),
+    setting("--origins <a,b,…>", "origins whose pages may call the server", parseList),
+    setting("--models <file>", "a JSON file of models that clients may use"),
+    setting("--storage <megabytes>", "stored bytes for each owner (default: 20000)", parseWhole(1)),
+    setting("--max-job-seconds <s>", "the longest job, by its plan (default: 21600)", parseWhole(1)),
+    setting("--max-queued <n>", "jobs that wait or run (default: 64)", parseWhole(1)),
+    setting("--requests-per-minute <n>", "for each caller (default: 20000)", parseWhole(1)),
+  ];
+  for (const option of options) command.addOption(option);
+  addProcessFlags(command).action(serve);
+}
+
+export function addWorkerCommand(program: Command): void {
   const command = program
-    .command("serve")
-    .description("run an evaluation server, and print its URL")
-    .option("--port <port>", "0 takes any free one (default: 8470)", parseWhole(0))
-    .option("--host <host>", "the address to listen on (default: 127.0.0.1)")
-    .addOption(tokenOption("the bearer token that clients must send (default: a new one, printed)"))
-    .option("--models <file>", "a JSON file of models that clients may use")
-    .option("--storage <megabytes>", "memory for uploaded keys and ciphertexts (default: 2147)", parseWhole(1))
-    .option("--memory <megabytes>", "memory for the job that runs (default: 2147)", parseWhole(1));
-  addEngineFlags(command).action(run);
+    .command("worker")
+    .description("run the tasks of a server that has --redis")
+    .addOption(setting("--redis <url>", "the server's Redis").makeOptionMandatory())
+    .addOption(setting("--server <url>", "the server, as this machine reaches it").makeOptionMandatory());
+  addProcessFlags(command).action(work);
 }

@@ -1,0 +1,38 @@
+// The flags that choose a file's column and declare its format.
+import type { DeclaredFormat } from "@blindrank/client-sdk";
+import type { Column } from "@blindrank/tables";
+import type { Command } from "commander";
+import { parseNumber, UsageError } from "./arguments.ts";
+import { addFileFlags } from "./files.ts";
+import { note, plain } from "./output.ts";
+
+const FILE = 'a CSV file or other delimited text, or "-" for standard input';
+
+export function formatOf({ min, max, step }: Partial<DeclaredFormat>): DeclaredFormat | undefined {
+  if (min !== undefined && max !== undefined && step !== undefined) return { min, max, step };
+  if ((min ?? max ?? step) === undefined) return undefined;
+  throw new UsageError("--min, --max and --step go together. Give all three, or none.");
+}
+
+/** Says what was read, since the column and the header may have been guessed. */
+export function announce<Cell>({ name, cells }: Column<Cell>): (Cell | null)[] {
+  const empty = cells.filter((cell) => cell === null).length;
+  const column = name === undefined ? "" : ` of column "${plain(name)}"`;
+  const values = cells.length - empty;
+  note(`Read ${values} value${values === 1 ? "" : "s"}${column}${empty > 0 ? `, and left out ${empty} empty` : ""}.`);
+  return cells;
+}
+
+export function addColumnFlags(command: Command): Command {
+  return addFileFlags(
+    command.argument("<file>", FILE).option("--column <name>", "the column, by name or by number from 1"),
+  );
+}
+
+export function addFormatFlags(command: Command): Command {
+  return command
+    .option("--min <a>", "with --max and --step, declares the values' format", parseNumber)
+    .option("--max <b>", "the largest value that the format allows", parseNumber)
+    .option("--step <s>", "the distance between the format's values", parseNumber);
+}
+

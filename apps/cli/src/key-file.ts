@@ -1,0 +1,77 @@
+import { existsSync } from "node:fs";
+import { link, open, rm } from "node:fs/promises";
+import { dirname } from "node:path";
+import { BlindrankError, KeySet } from "@blindrank/client-sdk";
+import { randomId } from "@blindrank/shared-protocol";
+import type { Command } from "commander";
+import { UsageError } from "./arguments.ts";
+import { readBytes } from "./files.ts";
+import { note } from "./output.ts";
+
+export interface KeyFlags {
+  key: string;
+  passphraseFile?: string;
+}
+
+/** A passphrase is never a flag, since process listings show those. */
+export function addPassphraseFlag(command: Command): Command {
+  return command.option("--passphrase-file <file>", 'holds the key file\'s passphrase; "-" is standard input (or set BLINDRANK_PASSPHRASE)');
+}
+
+export function addKeyFlags(command: Command, description = "the key file"): Command {
+  return addPassphraseFlag(command.requiredOption("--key <file>", description));
+}
+
+async function passphraseOf({ passphraseFile }: KeyFlags): Promise<string | undefined> {
+  if (passphraseFile === undefined) return process.env.BLINDRANK_PASSPHRASE || undefined;
+  // The decoder drops a byte order mark, and editors add the line's end.
+  return new TextDecoder().decode(await readBytes(passphraseFile)).replace(/\r?\n$/, "");
+}
+
+async function writeAndSync(path: string, flags: string, bytes?: Uint8Array): Promise<void> {
+  const file = await open(path, flags, 0o600);
+  try {
+    if (bytes) await file.writeFile(bytes);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+/** The file appears whole or not at all, and never in the place of another. */
+export async function createKeyFile(flags: KeyFlags): Promise<KeySet> {
+  const keys = KeySet.generate();
+  const passphrase = await passphraseOf(flags);
+  const bytes = passphrase === undefined ? keys.toBytes() : await keys.lock(passphrase);
+  const draft = `${flags.key}.${randomId()}`;
+  try {
+    await writeAndSync(draft, "wx", bytes);
+    // Some file systems have no links, and there an exclusive write has to do.
+    await link(draft, flags.key).catch((error) => (error.code === "EEXIST" ? Promise.reject(error) : writeAndSync(flags.key, "wx", bytes)));
+    if (process.platform !== "win32") await writeAndSync(dirname(flags.key), "r");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const path = JSON.stringify(flags.key);
+    throw new UsageError(code === "EEXIST" ? `${path} exists, and is left as it is. Choose another name.` : `Cannot write ${path} (${code}). Check its folder.`);
+  } finally {
+    await rm(draft, { force: true }).catch(() => {});
+  }
+  note(`Made the key file ${JSON.stringify(flags.key)}${passphrase ? ", with a passphrase" : ""}. Keep a copy: nothing else can decrypt.`);
+  return keys;
+}
+
+export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {
+  const bytes = await readBytes(flags.key);
+  const passphrase = await passphraseOf(flags);
+  try {
+    return await KeySet.unlock(bytes, passphrase);
+  } catch (error) {
+    if (!(error instanceof BlindrankError)) throw error;
+    const hint = error.code === "INVALID_INPUT" ? " Use --passphrase-file, or set BLINDRANK_PASSPHRASE." : "";
+    throw new UsageError(`Cannot open the key file ${JSON.stringify(flags.key)}. ${error.message}${hint}`);
+  }
+}
+
+export function openOrCreateKeyFile(flags: KeyFlags): Promise<KeySet> {
+  return existsSync(flags.key) ? openKeyFile(flags) : createKeyFile(flags);
+}

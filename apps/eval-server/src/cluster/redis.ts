@@ -1,0 +1,44 @@
+import { BlindrankError } from "@blindrank/shared-protocol";
+import { Redis } from "ioredis";
+import type { Logger } from "pino";
+
+export const TASK_QUEUE = "blindrank-tasks";
+export const STAGE_QUEUE = "blindrank-stages";
+
+/** All that goes through Redis. The token opens the running job's blobs, and nothing else. */
+export interface Ticket {
+  readonly task: string;
+  readonly token: string;
+}
+
+const RECONNECT_MS = 500;
+const CONNECT_TIMEOUT_MS = 5000;
+
+/** Fails at once if Redis is not there. Once it has been, the connection comes back by itself. */
+export async function connectRedis(url: string, log: Logger): Promise<Redis> {
+  if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
+    throw new BlindrankError("INVALID_INPUT", "The Redis URL is not valid. Give one like redis://127.0.0.1:6379.");
+  }
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    connectTimeout: CONNECT_TIMEOUT_MS,
+    retryStrategy: () => RECONNECT_MS,
+  });
+  let reason = "no answer";
+  // Only the message is logged, since an error can carry the command that held the password.
+  redis.on("error", ({ message }) => {
+    if (message !== reason) log.warn({ reason: message }, "redis is unreachable");
+    reason = message;
+  });
+  try {
+    await redis.connect();
+    return redis;
+  } catch {
+    redis.disconnect();
+    throw new BlindrankError(
+      "UNREACHABLE",
+      `Cannot reach Redis at ${new URL(url).host} (${reason}). Check the URL, and that it runs.`,
+    );
+  }
+}

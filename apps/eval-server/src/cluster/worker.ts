@@ -1,0 +1,114 @@
+import type { EngineOptions } from "@blindrank/server-engine";
+import { type Blob, checkEngineOptions, Processor } from "@blindrank/server-engine/hosting";
+import {
+  type Assignment,
+  BlindrankError,
+  baseOf,
+  type Call,
+  createCall,
+  download,
+  sha256,
+  upload,
+} from "@blindrank/shared-protocol";
+import { Worker as QueueWorker } from "bullmq";
+import { createLogger, type LogLevel } from "../monitor.ts";
+import { BlobCache } from "./cache.ts";
+import { connectRedis, TASK_QUEUE, type Ticket } from "./redis.ts";
+
+const CACHE_BYTES = 2 ** 29;
+/** A worker that has been silent this long is taken for dead, and its task goes to another. */
+const LOCK_MS = 6000;
+const STALL_CHECK_MS = 2000;
+/** A server that is away longer has forgotten its tasks anyway, and will hand them out anew. */
+const RETRY_SECONDS = 10;
+/** How long a worker that is told to stop waits for its task, which otherwise goes to another. */
+const GRACE_MS = 20_000;
+
+export interface WorkerOptions extends Pick<EngineOptions, "threads" | "memoryBytes"> {
+  readonly redis: string;
+  /** The server's URL. A worker needs no token: each task brings its own. */
+  readonly server: string | URL;
+  readonly logLevel?: LogLevel | undefined;
+}
+
+export interface Worker {
+  /** Finishes the task under way. */
+  close(): Promise<void>;
+}
+
+function parse(bytes: Uint8Array): never {
+  return JSON.parse(new TextDecoder().decode(bytes)) as never;
+}
+
+async function perform(
+  processor: Processor,
+  cache: BlobCache,
+  call: Call,
+  { setting, task, keys, reads }: Assignment,
+): Promise<Record<string, string>> {
+  const fetch = async (hash: string): Promise<Uint8Array> => {
+    const bytes = await download((offset) => call("work.read", { hash, offset }));
+    if ((await sha256(bytes)) !== hash) throw new Error(`The blob ${hash} changed on its way from the server.`);
+    return bytes;
+  };
+  const cached = (id: string): Blob => ({ id, read: () => cache.get(id, () => fetch(id)) });
+  // The processor keeps keys expanded, so their bytes need no cache.
+  const keyBlobs = keys.map((id) => ({ id, read: () => fetch(id) }));
+  const values = new Map(Object.entries(reads).map(([name, hashes]) => [name, hashes.map(cached)]));
+  const writes: Record<string, string> = {};
+  for (const [name, bytes] of await processor.perform(
+    parse(await cached(setting).read()),
+    parse(task),
+    keyBlobs,
+    values,
+  )) {
+    writes[name] = await upload(call, bytes);
+    cache.set(writes[name], bytes);
+  }
+  return writes;
+}
+
+/** Takes tasks from Redis, one at a time, and their blobs from the server. It keeps nothing that matters. */
+export async function startWorker(options: WorkerOptions): Promise<Worker> {
+  const url = baseOf(options.server);
+  const engineOptions = checkEngineOptions(options);
+  const log = createLogger(options.logLevel ?? "error");
+  const redis = await connectRedis(options.redis, log);
+  const processor = new Processor(engineOptions);
+  const cache = new BlobCache(CACHE_BYTES);
+
+  async function take({ task, token }: Ticket): Promise<void> {
+    const call = createCall({ url, token, retrySeconds: RETRY_SECONDS });
+    try {
+      const assignment = await call("work.describe", { task });
+      if (!assignment) return;
+      log.info({ task }, "task started");
+      await call("work.finish", { task, writes: await perform(processor, cache, call, assignment) });
+      log.info({ task }, "task finished");
+    } catch (error) {
+      // The task's job is over, so its token has lapsed.
+      if (error instanceof BlindrankError && error.code === "UNAUTHORIZED") return;
+      log.warn({ task, reason: (error as Error).message }, "task failed");
+      // Another worker may do better, unless the fault lies in the job itself.
+      if (!(error instanceof BlindrankError) || ["UNREACHABLE", "CANCELLED", "BUSY"].includes(error.code)) throw error;
+      await call("work.fail", { task, code: error.code, message: error.message });
+    }
+  }
+
+  const timing = { lockDuration: LOCK_MS, stalledInterval: STALL_CHECK_MS, maxStalledCount: 3 };
+  const worker = new QueueWorker<Ticket>(TASK_QUEUE, ({ data }) => take(data), { connection: redis, ...timing });
+  worker.on("error", ({ message }) => log.debug({ reason: message }, "queue fault"));
+  await worker.waitUntilReady();
+  log.info({ threads: engineOptions.threads }, "worker ready");
+  return {
+    async close() {
+      const patience = redis.status === "ready" ? GRACE_MS : 0;
+      await Promise.race([
+        worker.close(patience === 0),
+        new Promise((resolve) => setTimeout(resolve, patience).unref()),
+      ]);
+      await processor.close();
+      redis.disconnect();
+    },
+  };
+}

@@ -1,0 +1,133 @@
+import { checkInput, datasetBrief, type Planning } from "@blindrank/server-engine/hosting";
+import {
+  BlindrankError,
+  checkRequest,
+  type Dataset,
+  type DatasetTerms,
+  type InputOf,
+  type Piece,
+  type Plan,
+  type Stored,
+  storedOf,
+} from "@blindrank/shared-protocol";
+import { forbidden } from "./access/callers.ts";
+import type { Subject } from "./jobs/subject.ts";
+import type { Storage } from "./storage/storage.ts";
+
+export const PAGE_SIZE = 100;
+
+function holderOf(owner: string, id: string): string {
+  return `dataset ${owner} ${id}`;
+}
+
+/** Encrypted columns. Each holds its sealed manifest, and then its ciphertexts. */
+export class Datasets {
+  readonly #storage: Storage;
+  readonly #planning: Planning;
+
+  constructor(storage: Storage, planning: Planning) {
+    this.#storage = storage;
+    this.#planning = planning;
+  }
+
+  async plan(owner: string, terms: DatasetTerms): Promise<Plan> {
+    if (terms.input.kind === "samples" || ("batch" in terms.input && terms.input.batch > 1)) {
+      throw new BlindrankError(
+        "INVALID_INPUT",
+        "A dataset is one column of numbers or labels. Upload each on its own.",
+      );
+    }
+    const { plan } = await this.#planning.outline(datasetBrief(terms));
+    this.#storage.blobs.checkRoom(owner, plan.bytes.input);
+    return plan;
+  }
+
+  async create(
+    owner: string,
+    { id, name, keySet, input, allow, inputs, sealed }: InputOf<"datasets.create">,
+  ): Promise<void> {
+    const { database, blobs } = this.#storage;
+    const names = [sealed, ...inputs].map((hash) => ({ space: owner, hash }));
+    const isDone = (): boolean => {
+      const held = blobs.heldBy(holderOf(owner, id));
+      if (held.length > 0 && String(held.map(({ hash }) => hash)) !== String([sealed, ...inputs])) {
+        throw new BlindrankError("INVALID_INPUT", "Another dataset has that id. Make a new random one.");
+      }
+      return held.length > 0;
+    };
+    if (isDone()) return;
+    const stored = storedOf(await this.plan(owner, { input, allow }));
+    if (inputs.length !== stored.layout.parts) {
+      throw new BlindrankError(
+        "INVALID_MESSAGE",
+        `The dataset takes ${stored.layout.parts} ciphertexts, not ${inputs.length}. Encrypt for its plan.`,
+      );
+    }
+    for (const blob of names.slice(1)) {
+      blobs.sizeOf(blob);
+      checkInput(await blobs.read(blob.hash), stored);
+    }
+    database.transaction(() => {
+      if (isDone()) return;
+      const bytes = names.reduce((sum, blob) => sum + blobs.sizeOf(blob), 0);
+      const description: Dataset = { id, name, keySet, input, allow, bytes, created: Date.now() };
+      database.run(
+        "INSERT INTO datasets VALUES (?, ?, ?, ?)",
+        owner,
+        id,
+        JSON.stringify(description),
+        JSON.stringify(stored),
+      );
+      blobs.hold(holderOf(owner, id), names);
+    });
+  }
+
+  list(owner: string, after = ""): Dataset[] {
+    const sql = "SELECT description FROM datasets WHERE owner = ? AND id > ? ORDER BY id LIMIT ?";
+    return this.#storage.database
+      .all<{ description: string }>(sql, owner, after, PAGE_SIZE)
+      .map(({ description }) => JSON.parse(description));
+  }
+
+  describe(owner: string, id: string): Dataset {
+    return this.#find(owner, id).dataset;
+  }
+
+  sealed(owner: string, id: string, offset: number): Promise<Piece> {
+    this.#find(owner, id);
+    return this.#storage.blobs.piece(this.#storage.blobs.heldBy(holderOf(owner, id))[0].hash, offset);
+  }
+
+  delete(owner: string, id: string): void {
+    const { database, blobs } = this.#storage;
+    database.transaction(() => {
+      database.run("DELETE FROM datasets WHERE owner = ? AND id = ?", owner, id);
+      blobs.release(holderOf(owner, id));
+    });
+  }
+
+  subject(owner: string, id: string, queries: unknown): Subject {
+    const { dataset, stored } = this.#find(owner, id);
+    const request = checkRequest({ input: dataset.input, queries });
+    const refused = request.queries.find(({ type }) => !dataset.allow.includes(type));
+    if (refused)
+      throw forbidden(
+        `The dataset does not allow ${refused.type}. Ask for ${dataset.allow.join(", ")}, or upload it again.`,
+      );
+    const inputs = this.#storage.blobs.heldBy(holderOf(owner, id)).slice(1);
+    return { brief: { ...request, storage: { contributed: false, stored } }, inputs, keySet: dataset.keySet };
+  }
+
+  #find(owner: string, id: string): { dataset: Dataset; stored: Stored } {
+    const row = this.#storage.database.get<{ description: string; stored: string }>(
+      "SELECT * FROM datasets WHERE owner = ? AND id = ?",
+      owner,
+      id,
+    );
+    if (row) return { dataset: JSON.parse(row.description), stored: JSON.parse(row.stored) };
+    throw new BlindrankError(
+      "NOT_FOUND",
+      "There is no such dataset under this token. Check the id against the list of datasets.",
+    );
+  }
+}

@@ -1,0 +1,167 @@
+// tRPC over HTTP with binary frames, in place of its JSON.
+
+import {
+  API_PATH,
+  BlindrankError,
+  CHUNK_BYTES,
+  CONTENT_TYPE,
+  decodeFrame,
+  describeIssue,
+  type ErrorCode,
+  encodeFrame,
+  type Route,
+  type Service,
+} from "@blindrank/shared-protocol";
+import { router } from "@blindrank/shared-protocol/router";
+import cors from "@fastify/cors";
+import rateLimit from "@fastify/rate-limit";
+import { callTRPCProcedure, TRPCError } from "@trpc/server";
+import { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
+import { type Caller, checkRoute } from "../access/callers.ts";
+import { failureOf } from "../failure.ts";
+import type { Monitor } from "../monitor.ts";
+import { authenticate, checkHost, checkOrigin } from "./guards.ts";
+
+/** One chunk and its header. */
+const MAX_BODY_BYTES = CHUNK_BYTES + 2 ** 19;
+const REQUEST_TIMEOUT_MS = 5 * 60_000;
+
+const STATUS: Partial<Record<ErrorCode, number>> = {
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  STORAGE_FAILED: 507,
+  TOO_LARGE: 413,
+  INTERNAL: 500,
+  BUSY: 503,
+};
+
+function send(reply: FastifyReply, status: number, value: unknown): FastifyReply {
+  return reply
+    .code(status)
+    .type(CONTENT_TYPE)
+    .send(Buffer.from(encodeFrame(value).buffer));
+}
+
+function noSuchRoute(): BlindrankError {
+  return new BlindrankError("NOT_FOUND", `No such route. Check the server's URL; routes are POST /${API_PATH}/NAME.`);
+}
+
+/** Gives the errors of tRPC and Fastify a code and a cure. */
+function translate(error: unknown): unknown {
+  if (error instanceof TRPCError) {
+    if (error.code !== "BAD_REQUEST" || !error.cause || !("issues" in error.cause)) return error.cause ?? error;
+    return new BlindrankError(
+      "INVALID_MESSAGE",
+      `The message is not valid (${describeIssue(error.cause as never)}). Correct it.`,
+    );
+  }
+  const { statusCode = 500 } = error as FastifyError;
+  if (statusCode === 413) {
+    return new BlindrankError(
+      "TOO_LARGE",
+      `The message is over ${MAX_BODY_BYTES} bytes. Send blobs in chunks of ${CHUNK_BYTES}.`,
+    );
+  }
+  return statusCode < 500
+    ? new BlindrankError("INVALID_MESSAGE", `The body is not a frame. Send one, as ${CONTENT_TYPE}.`)
+    : error;
+}
+
+export interface AppOptions {
+  readonly hosts: readonly string[];
+  readonly origins: readonly string[];
+  readonly requestsPerMinute: number;
+  readonly monitor: Monitor;
+  readonly identify: (token: string) => Caller | undefined;
+  readonly serviceFor: (caller: Caller) => Service;
+}
+
+/** The route's name if there is such a route, so that nothing a caller wrote reaches a log or a metric. */
+function routeOf({ routeOptions, params }: FastifyRequest): Route | "healthz" | "metrics" | undefined {
+  if (routeOptions.url === "/healthz") return "healthz";
+  if (routeOptions.url === "/metrics") return "metrics";
+  const { path } = Object(params);
+  return Object.hasOwn(router._def.procedures, path) ? path : undefined;
+}
+
+export async function createApp({
+  hosts,
+  origins,
+  requestsPerMinute,
+  monitor,
+  identify,
+  serviceFor,
+}: AppOptions): Promise<FastifyInstance> {
+  const refuse = (error: unknown, reply: FastifyReply): FastifyReply => {
+    const failure = failureOf(translate(error), monitor.onError);
+    if (failure.retryAfterMs !== undefined) reply.header("retry-after", Math.ceil(failure.retryAfterMs / 1000));
+    return send(reply, STATUS[failure.code] ?? 400, { error: failure });
+  };
+  const app = fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    // A path that cannot be decoded never reaches the error handler.
+    frameworkErrors: (_error, _request, reply) => refuse(noSuchRoute(), reply),
+  });
+  const callers = new WeakMap<FastifyRequest, Caller>();
+  const callerOf = (request: FastifyRequest): Caller => callers.get(request) as Caller;
+
+  // These hooks run in turn before the body is read, so a stranger's upload is never taken in.
+  app.addHook("onRequest", async (request) => {
+    if (routeOf(request) === "healthz") return;
+    checkHost(request.headers.host, hosts);
+    checkOrigin(request.headers.origin, origins);
+  });
+  await app.register(cors, {
+    origin: [...origins],
+    methods: ["POST"],
+    allowedHeaders: ["authorization", "content-type"],
+    maxAge: 600,
+  });
+  app.addHook("onRequest", async (request) => {
+    const route = routeOf(request);
+    if (route === "healthz") return;
+    callers.set(request, authenticate(request.headers.authorization, identify));
+    if (!route) throw noSuchRoute();
+    checkRoute(callerOf(request), route);
+  });
+  await app.register(rateLimit, {
+    max: requestsPerMinute,
+    timeWindow: 60_000,
+    allowList: (request) => !callers.has(request) || callerOf(request).role === "worker",
+    // Contributors share one token, and one of them must not use up the rate of all.
+    keyGenerator: (request) =>
+      JSON.stringify([callers.get(request), callers.get(request)?.role === "contributor" && request.ip]),
+    errorResponseBuilder: (_request, { ttl }) =>
+      new BlindrankError(
+        "BUSY",
+        `Over ${requestsPerMinute} requests a minute. Try again in ${Math.ceil(ttl / 1000)} s.`,
+        { retryAfterMs: ttl },
+      ),
+  });
+  app.addHook("onResponse", async (request, { statusCode: status, elapsedTime: ms }) =>
+    monitor.requestEnded({ route: routeOf(request) ?? "unknown", status, ms, owner: callers.get(request)?.owner }),
+  );
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+  app.setErrorHandler((error, _request, reply) => refuse(error, reply));
+
+  app.get("/healthz", async () => ({ status: "ok" }));
+  app.get("/metrics", async (_request, reply) =>
+    reply.type(monitor.registry.contentType).send(await monitor.registry.metrics()),
+  );
+  app.post<{ Params: { path: string }; Body: Buffer | undefined }>(`/${API_PATH}/:path`, async (request, reply) => {
+    const input = decodeFrame(request.body ?? new Uint8Array());
+    const call = {
+      router,
+      path: request.params.path,
+      ctx: serviceFor(callerOf(request)),
+      getRawInput: async () => input,
+    };
+    return send(reply, 200, {
+      data: await callTRPCProcedure({ ...call, type: "mutation", signal: undefined, batchIndex: 0 }),
+    });
+  });
+  return app;
+}

@@ -1,0 +1,25 @@
+// Checks on a request's headers, made before any of its body is read.
+import { isIP } from "node:net";
+import { BlindrankError } from "@blindrank/shared-protocol";
+import { type Caller, forbidden } from "../access/callers.ts";
+
+/** A page whose name has been pointed at this server sends that name, which an address or localhost never is. */
+export function checkHost(header: string | undefined, allowed: readonly string[]): void {
+  const url = `http://${header}`;
+  const name = header && URL.canParse(url) ? new URL(url).hostname.replace(/^\[|\]$/g, "") : "";
+  if (name === "localhost" || isIP(name) || allowed.some((host) => host.toLowerCase() === name)) return;
+  throw forbidden("The server does not answer under this host name. Add the name to its allowed hosts.");
+}
+
+export function checkOrigin(header: string | undefined, allowed: readonly string[]): void {
+  if (header === undefined || allowed.includes(header)) return;
+  throw forbidden("The server does not answer pages of this origin. Add the origin to its allowed origins.");
+}
+
+export function authenticate(header: string | undefined, identify: (token: string) => Caller | undefined): Caller {
+  const token = /^Bearer +(.+)$/i.exec(header ?? "")?.[1];
+  const caller = token && identify(token);
+  if (caller) return caller;
+  const fault = header === undefined ? "This server needs a token" : "The token is wrong, or has been revoked";
+  throw new BlindrankError("UNAUTHORIZED", `${fault}. Pass one that the server's operator gave you.`);
+}

@@ -1,0 +1,152 @@
+import { missingKey, type Planning } from "@blindrank/server-engine/hosting";
+import {
+  BlindrankError,
+  type InputOf,
+  type JobStatus,
+  type Piece,
+  type Plan,
+  randomId,
+} from "@blindrank/shared-protocol";
+import { type Caller, forbidden } from "../access/callers.ts";
+import { OVERHEAD_BYTES, sha256 } from "../storage/blobs.ts";
+import type { Storage } from "../storage/storage.ts";
+import { checkJobLimits, type JobLimits } from "./admission.ts";
+import type { JobRecord, JobRecords } from "./records.ts";
+import type { Runner, RunnerParts } from "./runner.ts";
+import type { Subject } from "./subject.ts";
+
+const RETRY_RANGE_MS = [500, 30_000];
+
+/** Jobs as callers see them. */
+export class Queue {
+  readonly #storage: Storage;
+  readonly #records: JobRecords;
+  readonly #planning: Planning;
+  readonly #runner: Runner;
+  readonly #limits: JobLimits & { readonly maxQueued: number };
+
+  constructor(
+    { storage, records, planning }: RunnerParts,
+    runner: Runner,
+    limits: JobLimits & { readonly maxQueued: number },
+  ) {
+    this.#storage = storage;
+    this.#records = records;
+    this.#planning = planning;
+    this.#runner = runner;
+    this.#limits = limits;
+  }
+
+  /** The plan of a job that the limits allow, with room for all that it has still to upload. */
+  async admit(owner: string, { brief, inputs }: Subject): Promise<Plan> {
+    const outline = await this.#planning.outline(brief);
+    checkJobLimits(outline, this.#limits);
+    const { bytes, keys, input } = outline.plan;
+    const blobs = keys.length + input.layout.groups * input.layout.parts + 1;
+    const uploads = bytes.keys + (inputs.length > 0 ? 0 : bytes.input) + bytes.result;
+    this.#storage.blobs.checkRoom(owner, uploads + 2 * OVERHEAD_BYTES * blobs);
+    return outline.plan;
+  }
+
+  /** The same id again, or the same collection again, gives the job that is already there. */
+  async submit({ owner }: Caller, input: InputOf<"jobs.submit">, subjectOf: () => Subject): Promise<{ job: string }> {
+    const { job: id = randomId(), keySet } = input;
+    const submission = sha256(JSON.stringify(input));
+    const { brief, collection, keySet: ownKeySet = keySet } = subjectOf();
+    if (keySet !== ownKeySet) throw forbidden("These ciphertexts were made under another key set. Use that one.");
+    const outline = await this.#planning.outline(brief);
+
+    // From here on nothing waits, so nothing that has been checked can change.
+    const known = this.#records.find(owner, id) ?? (collection && this.#records.ofCollection(collection.id));
+    if (known?.id === id && known.submission !== submission) {
+      throw new BlindrankError("INVALID_INPUT", "Another job has that id. Make a new random one.");
+    }
+    if (known?.id === id || (known && known.ending?.state !== "failed")) return { job: known.id };
+    if (known) this.#records.remove(known);
+    checkJobLimits(outline, this.#limits);
+    this.#checkQueue();
+    const subject = subjectOf();
+    if (!brief.storage) for (const name of subject.inputs) this.#storage.blobs.sizeOf(name);
+    const { ringDimension, keys: specs } = outline.plan;
+    const keys = this.#storage.keys.find(owner, keySet, ringDimension, specs).map((name, i) => {
+      if (!name) throw missingKey(ringDimension, specs[i]);
+      return name;
+    });
+    this.#records.add({ owner, id, submission, keySet }, subject, keys);
+    this.#runner.wake();
+    return { job: id };
+  }
+
+  async status(caller: Caller, id: string, waitMs: number): Promise<JobStatus> {
+    const job = this.#find(caller, id);
+    const { endings, stopping } = this.#runner;
+    if (!job.ending && !stopping.aborted) {
+      await new Promise<void>((resolve) => {
+        const done = (): void => {
+          clearTimeout(timer);
+          endings.off(String(job.place), done).off("stop", done);
+          resolve();
+        };
+        const timer = setTimeout(done, waitMs);
+        endings.on(String(job.place), done).on("stop", done);
+      });
+    }
+    return this.#runner.statusOf(this.#find(caller, id));
+  }
+
+  result(caller: Caller, id: string, offset: number): Promise<Piece> {
+    const job = this.#find(caller, id);
+    const [result] = this.#records.held(job, "result");
+    if (result) return this.#storage.blobs.piece(result.hash, offset);
+    const { state } = this.#runner.statusOf(job);
+    throw new BlindrankError("NOT_FOUND", `The job has no result, since it is ${state}. Ask when its state is "done".`);
+  }
+
+  /** The job that has answered a collection. It is never run again: averaging two results would thin their cover. */
+  answerOf(collection: string): string | undefined {
+    const job = this.#records.ofCollection(collection);
+    return job?.ending?.state === "done" ? job.id : undefined;
+  }
+
+  remove(caller: Caller, id: string): void {
+    const job = this.#visible(caller, id);
+    if (job && !(job.collection && job.ending?.state === "done")) this.#discard(job);
+  }
+
+  removeOfCollection(owner: string, collection: string): void {
+    const job = this.#records.ofCollection(collection);
+    if (job?.owner === owner) this.#discard(job);
+  }
+
+  #discard(job: JobRecord): void {
+    const { running, endings } = this.#runner;
+    this.#records.remove(job);
+    if (running?.place === job.place) running.controller.abort();
+    endings.emit(String(job.place));
+  }
+
+  #checkQueue(): void {
+    if (this.#records.waiting < this.#limits.maxQueued) return;
+    const { seconds = 0, progress = 0 } = this.#runner.running ?? {};
+    const retryAfterMs = Math.round(
+      Math.min(RETRY_RANGE_MS[1], Math.max(RETRY_RANGE_MS[0], 1000 * seconds * (1 - progress))),
+    );
+    throw new BlindrankError("BUSY", `The server's queue is full. Try again in ${Math.ceil(retryAfterMs / 1000)} s.`, {
+      retryAfterMs,
+    });
+  }
+
+  #visible({ owner, collection }: Caller, id: string): JobRecord | undefined {
+    const job = this.#records.find(owner, id);
+    return collection === undefined || job?.collection === collection ? job : undefined;
+  }
+
+  #find(caller: Caller, id: string): JobRecord {
+    const job = this.#visible(caller, id);
+    if (job) return job;
+    throw new BlindrankError(
+      "NOT_FOUND",
+      "There is no such job under this token; it may have been removed. Submit it again.",
+    );
+  }
+}

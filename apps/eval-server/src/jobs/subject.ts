@@ -1,0 +1,11 @@
+import type { Brief } from "@blindrank/server-engine/hosting";
+import type { BlobName } from "../storage/blobs.ts";
+
+/** What a job works on, wherever that came from. */
+export interface Subject {
+  readonly brief: Brief;
+  readonly inputs: readonly BlobName[];
+  /** The only key set whose keys make sense for stored inputs. */
+  readonly keySet?: string;
+  readonly collection?: { readonly id: string; readonly publicKey: BlobName };
+}

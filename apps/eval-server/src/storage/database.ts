@@ -1,0 +1,112 @@
+// The one module that knows libsql, which aborts the process on a boolean or a lone Buffer: so only text, numbers
+// and null get through.
+import { join } from "node:path";
+import { BlindrankError } from "@blindrank/shared-protocol";
+import Sqlite from "libsql";
+import { MIGRATIONS } from "./schema.ts";
+
+type Parameter = string | number | null;
+
+/** `blindrank token` writes beside a running server, and either waits this long for the other. */
+const BUSY_TIMEOUT_MS = 5000;
+
+export class Database {
+  readonly #sqlite: Sqlite.Database;
+  #inTransaction = false;
+  readonly #afterCommit: (() => void)[] = [];
+
+  /** Without `durable`, nothing waits for the disk. */
+  constructor(folder: string, durable: boolean, migrations: readonly string[] = MIGRATIONS) {
+    this.#sqlite = new Sqlite(join(folder, "blindrank.db"));
+    try {
+      this.#sqlite.exec(
+        `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON`,
+      );
+      this.#sqlite.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}`);
+      this.transaction(() => this.#migrate(migrations));
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  run(sql: string, ...parameters: Parameter[]): void {
+    this.#sqlite.prepare(sql).run(parameters);
+  }
+
+  all<Row>(sql: string, ...parameters: Parameter[]): Row[] {
+    return this.#sqlite.prepare(sql).all(parameters) as Row[];
+  }
+
+  get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
+    return this.all<Row>(sql, ...parameters)[0];
+  }
+
+  /** The one number that a query selects. */
+  number(sql: string, ...parameters: Parameter[]): number {
+    return Number(Object.values(this.get<object>(sql, ...parameters) ?? {})[0] ?? 0);
+  }
+
+  /** All or nothing. One within another is part of the outer one. */
+  transaction<Result>(work: () => Result): Result {
+    if (this.#inTransaction) return work();
+    this.#sqlite.exec("BEGIN IMMEDIATE");
+    this.#inTransaction = true;
+    let result: Result;
+    try {
+      result = work();
+      this.#sqlite.exec("COMMIT");
+    } catch (error) {
+      this.#afterCommit.length = 0;
+      // SQLite has rolled back by itself after some faults, such as a full disk.
+      if (this.#sqlite.inTransaction) this.#sqlite.exec("ROLLBACK");
+      throw error;
+    } finally {
+      this.#inTransaction = false;
+    }
+    for (const action of this.#afterCommit.splice(0)) action();
+    return result;
+  }
+
+  /** For what cannot be rolled back, such as deleting a file. Only within a transaction. */
+  afterCommit(action: () => void): void {
+    this.#afterCommit.push(action);
+  }
+
+  close(): void {
+    this.#sqlite.close();
+  }
+
+  #migrate(migrations: readonly string[]): void {
+    const version = this.number("PRAGMA user_version");
+    if (version > migrations.length) {
+      throw new BlindrankError(
+        "UNSUPPORTED_VERSION",
+        `The data folder has version ${version}, which this release cannot read. Upgrade blindrank.`,
+      );
+    }
+    if (version === migrations.length) return;
+    for (const migration of migrations.slice(version)) this.#sqlite.exec(migration);
+    this.#sqlite.exec(`PRAGMA user_version = ${migrations.length}`);
+  }
+}
+
+/** Keeps a second server out of a folder. The system lets go of the lock when the process ends, however it ends. */
+export function lockFolder(folder: string): () => void {
+  const lock = new Sqlite(join(folder, "lock"));
+  try {
+    lock.exec("PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
+  } catch (cause) {
+    lock.close();
+    if (!String(Object(cause).code).startsWith("SQLITE_BUSY")) throw cause;
+    throw new BlindrankError(
+      "STORAGE_FAILED",
+      "Another server is using the data folder. Stop it, or choose another folder.",
+      { cause },
+    );
+  }
+  return () => {
+    lock.exec("COMMIT");
+    lock.close();
+  };
+}

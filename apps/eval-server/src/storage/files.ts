@@ -1,0 +1,130 @@
+import { createHash } from "node:crypto";
+import { createReadStream, existsSync, mkdirSync, renameSync } from "node:fs";
+import { open, readdir, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { BlindrankError, CHUNK_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
+
+/** Small enough that hashing one never holds up another request. */
+const SLICE_BYTES = 2 ** 20;
+
+export class Damaged extends BlindrankError {
+  constructor(hash: string) {
+    const cure = "Nothing else is affected. Upload it again, or restore that file from a backup.";
+    super("STORAGE_FAILED", `The stored blob ${hash} is damaged or missing. ${cure}`);
+  }
+}
+
+async function hashOf(path: string, into?: Uint8Array): Promise<string> {
+  const hasher = createHash("sha256");
+  let at = 0;
+  for await (const slice of createReadStream(path, { highWaterMark: SLICE_BYTES })) {
+    hasher.update(slice);
+    into?.set(slice, at);
+    at += slice.length;
+  }
+  return hasher.digest("hex");
+}
+
+function isMissing(error: unknown): boolean {
+  return Object(error).code === "ENOENT";
+}
+
+/** Files named by their SHA-256 under `blobs`, and unfinished ones under `uploads`. */
+export class Files {
+  readonly #blobs: string;
+  readonly #uploads: string;
+  readonly #removals = new Set<Promise<unknown>>();
+
+  constructor(folder: string) {
+    [this.#blobs, this.#uploads] = ["blobs", "uploads"].map((name) => join(folder, name));
+    for (const path of [this.#blobs, this.#uploads]) mkdirSync(path, { recursive: true, mode: 0o700 });
+  }
+
+  received(upload: string): Promise<number> {
+    return stat(join(this.#uploads, upload)).then(
+      ({ size }) => size,
+      (error) => (isMissing(error) ? 0 : Promise.reject(error)),
+    );
+  }
+
+  /** Whole or not at all, so that a full disk leaves an upload where it was. */
+  async append(upload: string, offset: number, bytes: Uint8Array, durable: boolean): Promise<void> {
+    const file = await open(join(this.#uploads, upload), "a", 0o600);
+    try {
+      await file.writeFile(bytes);
+      if (durable) await file.datasync();
+    } catch (error) {
+      await file.truncate(offset);
+      throw error;
+    } finally {
+      await file.close();
+    }
+  }
+
+  hashOfUpload(upload: string): Promise<string> {
+    return hashOf(join(this.#uploads, upload));
+  }
+
+  /** It replaces a file of the same name, which heals a damaged one. */
+  promote(upload: string, hash: string): void {
+    renameSync(join(this.#uploads, upload), join(this.#blobs, hash));
+  }
+
+  /** Makes the promotions so far outlast a power cut. Windows neither can nor needs to. */
+  async flush(): Promise<void> {
+    if (process.platform === "win32") return;
+    const folder = await open(this.#blobs, "r");
+    await folder.sync().finally(() => folder.close());
+  }
+
+  /** Checked against its hash, in memory that threads can share. */
+  async read(hash: string): Promise<Uint8Array> {
+    const bytes = new Uint8Array(new SharedArrayBuffer(await this.#sizeOf(hash)));
+    if ((await hashOf(join(this.#blobs, hash), bytes)) !== hash) throw new Damaged(hash);
+    return bytes;
+  }
+
+  /** The first piece is only given once the whole file has been checked. */
+  async piece(hash: string, offset: number): Promise<Piece> {
+    const size = await this.#sizeOf(hash);
+    if (offset === 0 && (await hashOf(join(this.#blobs, hash))) !== hash) throw new Damaged(hash);
+    const bytes = new Uint8Array(Math.max(0, Math.min(CHUNK_BYTES, size - offset)));
+    const file = await open(join(this.#blobs, hash), "r");
+    await file.read(bytes, 0, bytes.length, offset).finally(() => file.close());
+    return { bytes, size };
+  }
+
+  removeBlob(hash: string): void {
+    this.#remove(join(this.#blobs, hash));
+  }
+
+  removeUpload(upload: string): void {
+    this.#remove(join(this.#uploads, upload));
+  }
+
+  async list(): Promise<{ blobs: string[]; uploads: string[] }> {
+    return { blobs: await readdir(this.#blobs), uploads: await readdir(this.#uploads) };
+  }
+
+  /** Resolves when the files that were removed are really gone. */
+  async settled(): Promise<void> {
+    await Promise.all(this.#removals);
+  }
+
+  #sizeOf(hash: string): Promise<number> {
+    return stat(join(this.#blobs, hash)).then(
+      ({ size }) => size,
+      (error) => Promise.reject(isMissing(error) ? new Damaged(hash) : error),
+    );
+  }
+
+  /** The name is free at once, and the slow part follows. What a fault leaves behind, the next sweep takes. */
+  #remove(path: string): void {
+    if (!existsSync(path)) return;
+    const doomed = join(this.#uploads, `removed-${randomId()}`);
+    renameSync(path, doomed);
+    const removal = rm(doomed, { force: true }).catch(() => {});
+    this.#removals.add(removal);
+    removal.then(() => this.#removals.delete(removal));
+  }
+}
