@@ -108,7 +108,11 @@ export function addServerFlags(command: Command): Command {
 
 export function addEngineFlags(command: Command): Command {
   return command
-    .addOption(new Option("--threads <n>", "threads that evaluate (default: one for each core)").argParser(parseWhole(1)).env("BLINDRANK_THREADS"))
+    .addOption(
+      new Option("--threads <n>", "threads that evaluate (default: one for each core)")
+        .argParser(parseWhole(1))
+        .env("BLINDRANK_THREADS"),
+    )
     .addOption(new Option("--kernels <kind>", "the arithmetic kernels").choices(["auto", "wasm"]));
 }
 

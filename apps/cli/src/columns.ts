@@ -35,4 +35,3 @@ export function addFormatFlags(command: Command): Command {
     .option("--max <b>", "the largest value that the format allows", parseNumber)
     .option("--step <s>", "the distance between the format's values", parseNumber);
 }
-

@@ -68,15 +68,25 @@ export async function answer<Answer, Result>(
   printReport(flags, { ...report, result: shape(report.result) }, format);
 }
 
-export function printReport<Result>({ json }: ConnectionFlags, report: Report<Result>, format: (result: Result) => string): void {
+export function printReport<Result>(
+  { json }: ConnectionFlags,
+  report: Report<Result>,
+  format: (result: Result) => string,
+): void {
   print(json ? JSON.stringify(report) : format(report.result));
   if (!json) note(summary(report));
 }
 
 /** One answer as it is, and several by the names of their queries. `extra` goes into the JSON. */
-export function printAnswers(flags: ConnectionFlags, names: readonly string[], report: Report<readonly unknown[]>, extra: object = {}): void {
+export function printAnswers(
+  flags: ConnectionFlags,
+  names: readonly string[],
+  report: Report<readonly unknown[]>,
+  extra: object = {},
+): void {
   const answers = report.result;
   const result = names.length === 1 ? answers[0] : Object.fromEntries(names.map((name, i) => [name, answers[i]]));
-  const text = names.length === 1 ? lines(answers[0]) : names.map((name, i) => `${name}: ${inline(answers[i])}`).join("\n");
+  const text =
+    names.length === 1 ? lines(answers[0]) : names.map((name, i) => `${name}: ${inline(answers[i])}`).join("\n");
   printReport(flags, { ...report, result, ...extra }, () => text);
 }

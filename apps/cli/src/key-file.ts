@@ -15,7 +15,10 @@ export interface KeyFlags {
 
 /** A passphrase is never a flag, since process listings show those. */
 export function addPassphraseFlag(command: Command): Command {
-  return command.option("--passphrase-file <file>", 'holds the key file\'s passphrase; "-" is standard input (or set BLINDRANK_PASSPHRASE)');
+  return command.option(
+    "--passphrase-file <file>",
+    'holds the key file\'s passphrase; "-" is standard input (or set BLINDRANK_PASSPHRASE)',
+  );
 }
 
 export function addKeyFlags(command: Command, description = "the key file"): Command {
@@ -47,16 +50,24 @@ export async function createKeyFile(flags: KeyFlags): Promise<KeySet> {
   try {
     await writeAndSync(draft, "wx", bytes);
     // Some file systems have no links, and there an exclusive write has to do.
-    await link(draft, flags.key).catch((error) => (error.code === "EEXIST" ? Promise.reject(error) : writeAndSync(flags.key, "wx", bytes)));
+    await link(draft, flags.key).catch((error) =>
+      error.code === "EEXIST" ? Promise.reject(error) : writeAndSync(flags.key, "wx", bytes),
+    );
     if (process.platform !== "win32") await writeAndSync(dirname(flags.key), "r");
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     const path = JSON.stringify(flags.key);
-    throw new UsageError(code === "EEXIST" ? `${path} exists, and is left as it is. Choose another name.` : `Cannot write ${path} (${code}). Check its folder.`);
+    throw new UsageError(
+      code === "EEXIST"
+        ? `${path} exists, and is left as it is. Choose another name.`
+        : `Cannot write ${path} (${code}). Check its folder.`,
+    );
   } finally {
     await rm(draft, { force: true }).catch(() => {});
   }
-  note(`Made the key file ${JSON.stringify(flags.key)}${passphrase ? ", with a passphrase" : ""}. Keep a copy: nothing else can decrypt.`);
+  note(
+    `Made the key file ${JSON.stringify(flags.key)}${passphrase ? ", with a passphrase" : ""}. Keep a copy: nothing else can decrypt.`,
+  );
   return keys;
 }
 

@@ -3,14 +3,14 @@ import { BlindrankError, type ErrorCode } from "@blindrank/client-sdk";
 import { TableError } from "@blindrank/tables";
 import { Command, CommanderError } from "commander";
 import { UsageError } from "./arguments.ts";
+import { addCollectionCommands } from "./commands/collection.ts";
+import { addDatasetCommands } from "./commands/dataset.ts";
 import { runExample } from "./commands/example.ts";
+import { addKeyCommands } from "./commands/key.ts";
 import { addPlanCommand } from "./commands/plan.ts";
 import { addQueryCommands } from "./commands/query.ts";
 import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand, addWorkerCommand } from "./commands/serve.ts";
-import { addCollectionCommands } from "./commands/collection.ts";
-import { addDatasetCommands } from "./commands/dataset.ts";
-import { addKeyCommands } from "./commands/key.ts";
 import { addTokenCommands } from "./commands/token.ts";
 import { note, plain } from "./output.ts";
 
@@ -36,7 +36,18 @@ function createProgram(): Command {
     .showHelpAfterError("Add --help to see what is possible.")
     .addHelpText("after", EXAMPLES)
     .exitOverride();
-  for (const add of [addQueryCommands, addScoreCommand, addPlanCommand, addDatasetCommands, addCollectionCommands, addKeyCommands, addServeCommand, addWorkerCommand, addTokenCommands]) add(program);
+  for (const add of [
+    addQueryCommands,
+    addScoreCommand,
+    addPlanCommand,
+    addDatasetCommands,
+    addCollectionCommands,
+    addKeyCommands,
+    addServeCommand,
+    addWorkerCommand,
+    addTokenCommands,
+  ])
+    add(program);
   return program;
 }
 

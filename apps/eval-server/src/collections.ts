@@ -51,12 +51,12 @@ function entryHolder(id: string, receipt: string): string {
 
 export class Collections {
   readonly #storage: Storage;
-  
+
   readonly #tokens: Tokens;
 
-  constructor(storage: Storage,  tokens: Tokens) {
+  constructor(storage: Storage, tokens: Tokens) {
     this.#storage = storage;
-    
+
     this.#tokens = tokens;
   }
 

@@ -29,7 +29,9 @@ interface SubmitFlags {
 
 /** As it would be typed. */
 function spell({ type, ...options }: Query): string {
-  const flags = Object.entries(options).map(([name, value]) => (value === false ? "" : value === true ? ` --${name}` : ` --${name} ${value}`));
+  const flags = Object.entries(options).map(([name, value]) =>
+    value === false ? "" : value === true ? ` --${name}` : ` --${name} ${value}`,
+  );
   return type + flags.join("");
 }
 
@@ -55,13 +57,19 @@ async function show(link: string, { json }: SubmitFlags): Promise<void> {
   const collection = await openCollection(link);
   const { id, rules } = collection;
   const { entries, closed } = await collection.status();
-  print(json ? JSON.stringify({ id, rules, entries, closed }) : `${describe(rules)}\nIt is ${closed ? "closed" : "open"}, with ${entries} so far.`);
+  print(
+    json
+      ? JSON.stringify({ id, rules, entries, closed })
+      : `${describe(rules)}\nIt is ${closed ? "closed" : "open"}, with ${entries} so far.`,
+  );
 }
 
 async function submit(link: string, value: number, { label, receipt, json }: SubmitFlags): Promise<void> {
   const collection = await openCollection(link);
   note(describe(collection.rules));
-  const sent = await (receipt === undefined ? collection.submit(value, { label }) : collection.replace(receipt, value, { label }));
+  const sent = await (receipt === undefined
+    ? collection.submit(value, { label })
+    : collection.replace(receipt, value, { label }));
   print(json ? JSON.stringify(sent) : sent.receipt);
   note(`Your entry is ${sent.entry}. Keep the receipt to replace or withdraw it.`);
 }
@@ -80,14 +88,17 @@ async function query(link: string, names: QueryName[], flags: ConnectionFlags & 
   printAnswers(flags, names, report, { entries });
   names.forEach((name, i) => {
     const entry = (name === "argmin" || name === "argmax") && entries[report.result[i] as number];
-    if (entry) note(`${name} is entry ${plain(entry.id)}${entry.label === undefined ? "" : `, "${plain(entry.label)}"`}.`);
+    if (entry)
+      note(`${name} is entry ${plain(entry.id)}${entry.label === undefined ? "" : `, "${plain(entry.label)}"`}.`);
   });
 }
 
 async function listEntries(link: string, flags: ConnectionFlags & KeyFlags): Promise<void> {
   const entries = await (await openCollection(link)).entries(await openKeyFile(flags));
   if (flags.json) print(JSON.stringify(entries));
-  else for (const [position, { id, label = "" }] of entries.entries()) print([position, plain(id), plain(label)].join("\t"));
+  else
+    for (const [position, { id, label = "" }] of entries.entries())
+      print([position, plain(id), plain(label)].join("\t"));
 }
 
 async function list(flags: ConnectionFlags): Promise<void> {
@@ -99,16 +110,26 @@ async function list(flags: ConnectionFlags): Promise<void> {
 }
 
 export function addCollectionCommands(program: Command): void {
-  const group = program.command("collection").description("values from many people, of which one learns only the allowed answers");
+  const group = program
+    .command("collection")
+    .description("values from many people, of which one learns only the allowed answers");
   const command = (usage: string, description: string): Command => group.command(usage).description(description);
-  const byLink = (name: string, description: string): Command => command(`${name} <link>`, description).option("--json", "print one JSON value");
+  const byLink = (name: string, description: string): Command =>
+    command(`${name} <link>`, description).option("--json", "print one JSON value");
 
-  addKeyFlags(addQueryFlags(addServerFlags(command("create", "make a collection, and print its invitation link"))), "the key file, which is made if there is none")
+  addKeyFlags(
+    addQueryFlags(addServerFlags(command("create", "make a collection, and print its invitation link"))),
+    "the key file, which is made if there is none",
+  )
     .requiredOption("--min <a>", "the smallest value", parseNumber)
     .requiredOption("--max <b>", "the largest value", parseNumber)
     .requiredOption("--step <s>", "the distance between values", parseNumber)
     .requiredOption("--capacity <n>", "the most entries", parseWhole(1))
-    .requiredOption("--allow <queries>", "the only answers, fixed by --k, --q, --ties and --descending", parseQueryNames)
+    .requiredOption(
+      "--allow <queries>",
+      "the only answers, fixed by --k, --q, --ties and --descending",
+      parseQueryNames,
+    )
     .option("--minimum <n>", "the fewest entries that get an answer (default: 3)", parseWhole(1))
     .option("--title <text>", "shown to contributors")
     .action(create);
@@ -118,13 +139,15 @@ export function addCollectionCommands(program: Command): void {
     .option("--label <text>", "shown to the organiser; not secret")
     .option("--receipt <receipt>", "replace that entry")
     .action(submit);
-  command("withdraw <link> <receipt>", "take an entry back").action(async (link: string, receipt: string) => (await openCollection(link)).withdraw(receipt));
+  command("withdraw <link> <receipt>", "take an entry back").action(async (link: string, receipt: string) =>
+    (await openCollection(link)).withdraw(receipt),
+  );
   addKeyFlags(addQueryFlags(byLink("query", "close the collection for good, and get an allowed answer")))
     .argument("<query>", "one query, or several with commas", parseQueryNames)
     .action(query);
   addKeyFlags(byLink("entries", "each entry's position, id and label")).action(listEntries);
   addServerFlags(command("list", "the collections of this token")).action(list);
-  addServerFlags(command("delete <id>", "delete a collection with all its entries")).action(async (id: string, flags: ConnectionFlags) =>
-    (await connectTo(flags)).collections.delete(id),
+  addServerFlags(command("delete <id>", "delete a collection with all its entries")).action(
+    async (id: string, flags: ConnectionFlags) => (await connectTo(flags)).collections.delete(id),
   );
 }

@@ -1,7 +1,14 @@
 import type { DeclaredFormat } from "@blindrank/client-sdk";
 import { type ReadOptions, readLabels, readNumbers } from "@blindrank/tables";
 import type { Command } from "commander";
-import { addQueryFlags, addServerFlags, parseQueryNames, type QueryFlags, type QueryName, queriesOf } from "../arguments.ts";
+import {
+  addQueryFlags,
+  addServerFlags,
+  parseQueryNames,
+  type QueryFlags,
+  type QueryName,
+  queriesOf,
+} from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { type ConnectionFlags, connectTo, printAnswers, watched } from "../connection.ts";
 import { readBytes, readOptionsOf } from "../files.ts";
@@ -39,14 +46,24 @@ async function list(flags: ConnectionFlags): Promise<void> {
 
 export function addDatasetCommands(program: Command): void {
   const group = program.command("dataset").description("columns that are uploaded once, encrypted, and queried later");
-  const command = (usage: string, description: string): Command => addServerFlags(group.command(usage).description(description));
-  addKeyFlags(addFormatFlags(addColumnFlags(command("put", "upload a column, and print its id"))), "the key file, which is made if there is none")
-    .requiredOption("--allow <queries>", "the queries that the server will run on it, such as median,rank", parseQueryNames)
+  const command = (usage: string, description: string): Command =>
+    addServerFlags(group.command(usage).description(description));
+  addKeyFlags(
+    addFormatFlags(addColumnFlags(command("put", "upload a column, and print its id"))),
+    "the key file, which is made if there is none",
+  )
+    .requiredOption(
+      "--allow <queries>",
+      "the queries that the server will run on it, such as median,rank",
+      parseQueryNames,
+    )
     .option("--name <text>", "shown in the list; not secret")
     .action(put);
   addKeyFlags(addQueryFlags(command("query <id>", "ask a dataset")))
     .argument("<query>", "one query, or several with commas", parseQueryNames)
     .action(query);
   command("list", "the datasets of this token").action(list);
-  command("delete <id>", "delete a dataset").action(async (id: string, flags: ConnectionFlags) => (await connectTo(flags)).datasets.delete(id));
+  command("delete <id>", "delete a dataset").action(async (id: string, flags: ConnectionFlags) =>
+    (await connectTo(flags)).datasets.delete(id),
+  );
 }

@@ -11,7 +11,9 @@ const EXAMPLE = fileURLToPath(new URL("../../data/scores.csv", import.meta.url))
 export async function runExample(): Promise<void> {
   const { cells } = readNumbers(await readBytes(EXAMPLE), { column: "score" });
   note("Ranking and sorting some made-up scores on a server that sees only ciphertexts…");
-  const report = await withClient({}, (client) => watched((options) => client.run(prepare(cells, [{ type: "rank" }, { type: "sort" }]), options)));
+  const report = await withClient({}, (client) =>
+    watched((options) => client.run(prepare(cells, [{ type: "rank" }, { type: "sort" }]), options)),
+  );
   const [ranks, sorted] = report.result;
   for (const [label, row] of Object.entries({ scores: cells, ranks, sorted })) {
     print(label.padEnd(7) + row.map((cell) => String(cell).padStart(6)).join(""));

@@ -25,13 +25,20 @@ function setting(flags: string, description: string, parse?: (text: string) => u
 }
 
 function parseList(text: string): string[] {
-  return text.split(",").map((item) => item.trim()).filter(Boolean);
+  return text
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean);
 }
 
 function addProcessFlags(command: Command): Command {
   return addEngineFlags(command)
     .addOption(setting("--memory <megabytes>", "memory for the job that runs", parseWhole(1)))
-    .addOption(setting("--log-level <level>", "of the JSON lines on stderr").choices(["silent", "error", "warn", "info", "debug"]).default("info"));
+    .addOption(
+      setting("--log-level <level>", "of the JSON lines on stderr")
+        .choices(["silent", "error", "warn", "info", "debug"])
+        .default("info"),
+    );
 }
 
 /** A second signal ends the process at once, since the first takes the handlers away. */
@@ -62,7 +69,13 @@ async function serve({ token, models, storage, memory, redis, ...options }: Flag
   await server.close();
 }
 
-async function work({ redis, server, threads, memory, logLevel }: Flags & { redis: string; server: string }): Promise<void> {
+async function work({
+  redis,
+  server,
+  threads,
+  memory,
+  logLevel,
+}: Flags & { redis: string; server: string }): Promise<void> {
   const { startWorker } = await import("@blindrank/eval-server");
   const worker = await startWorker({ redis, server, threads, logLevel, memoryBytes: memory && memory * MEGABYTE });
   await untilSignal();
