@@ -37,7 +37,6 @@ function json(value: unknown): Uint8Array {
 
 /** Runs jobs on workers. Tasks go out through Redis; blobs and results travel over this server's own routes. */
 export class Coordinator implements Executor {
-  readonly account: Account = { space: WORK_SPACE };
   readonly #storage: Storage;
   readonly #flows: Flows;
   #session: Session | undefined;
@@ -46,6 +45,12 @@ export class Coordinator implements Executor {
     this.#storage = storage;
     this.#flows = flows;
     storage.blobs.dropSpace(WORK_SPACE);
+  }
+
+  /** A chunk that arrives just as its job ends is refused, since nothing would clear it away. */
+  get account(): Account {
+    if (!this.#session) throw new BlindrankError("UNAUTHORIZED", "The task's job is over. Drop the task.");
+    return { space: WORK_SPACE };
   }
 
   admits(token: string): boolean {
@@ -80,7 +85,10 @@ export class Coordinator implements Executor {
       },
       release(released) {
         for (const { id } of released) uses.set(id, (uses.get(id) ?? 0) - 1);
-        blobs.drop(released.filter(({ id }) => uses.get(id) === 0).map(({ id }) => ({ space: WORK_SPACE, hash: id })));
+        const unused = released.filter(({ id }) => uses.get(id) === 0);
+        // A task that runs twice may still ask for them, and must not take their absence for damage.
+        for (const { id } of unused) session.readable.delete(id);
+        blobs.drop(unused.map(({ id }) => ({ space: WORK_SPACE, hash: id })));
       },
     };
     this.#session = session;

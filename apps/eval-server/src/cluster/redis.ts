@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { BlindrankError } from "@blindrank/shared-protocol";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
@@ -13,6 +14,7 @@ export interface Ticket {
 
 const RECONNECT_MS = 500;
 const CONNECT_TIMEOUT_MS = 5000;
+const SILENCE: string = "no answer";
 
 /** Fails at once if Redis is not there. Once it has been, the connection comes back by itself. */
 export async function connectRedis(url: string, log: Logger): Promise<Redis> {
@@ -25,14 +27,20 @@ export async function connectRedis(url: string, log: Logger): Promise<Redis> {
     connectTimeout: CONNECT_TIMEOUT_MS,
     retryStrategy: () => RECONNECT_MS,
   });
-  let reason = "no answer";
+  let reason = SILENCE;
   // Only the message is logged, since an error can carry the command that held the password.
   redis.on("error", ({ message }) => {
     if (message !== reason) log.warn({ reason: message }, "redis is unreachable");
     reason = message;
   });
+  redis.on("ready", () => {
+    if (reason !== SILENCE) log.info("redis is back");
+    reason = SILENCE;
+  });
+  // ioredis's own limit covers only the socket, and not a peer that takes it and says nothing.
+  const deadline = sleep(CONNECT_TIMEOUT_MS, undefined, { ref: false }).then(() => Promise.reject(new Error(SILENCE)));
   try {
-    await redis.connect();
+    await Promise.race([redis.connect(), deadline]);
     return redis;
   } catch {
     redis.disconnect();

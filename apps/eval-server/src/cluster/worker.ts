@@ -23,6 +23,10 @@ const STALL_CHECK_MS = 2000;
 const RETRY_SECONDS = 10;
 /** How long a worker that is told to stop waits for its task, which otherwise goes to another. */
 const GRACE_MS = 20_000;
+/** After a fault of its own a worker takes nothing for a while, or it would fail tasks faster than others do them. */
+const REST_MS = 3000;
+/** The longest that the route for failures takes. */
+const MAX_MESSAGE_LENGTH = 1000;
 
 export interface WorkerOptions extends Pick<EngineOptions, "threads" | "memoryBytes"> {
   readonly redis: string;
@@ -82,21 +86,33 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
     try {
       const assignment = await call("work.describe", { task });
       if (!assignment) return;
-      log.info({ task }, "task started");
+      const [{ kind }, start] = [parse(assignment.task) as { kind: string }, performance.now()];
+      log.info({ task, kind }, "task started");
       await call("work.finish", { task, writes: await perform(processor, cache, call, assignment) });
-      log.info({ task }, "task finished");
+      log.info({ task, kind, ms: Math.round(performance.now() - start) }, "task finished");
     } catch (error) {
-      // The task's job is over, so its token has lapsed.
-      if (error instanceof BlindrankError && error.code === "UNAUTHORIZED") return;
+      if (error instanceof BlindrankError && error.code === "UNAUTHORIZED") {
+        return log.info({ task, reason: "its job is over, or belongs to another server" }, "task dropped");
+      }
       log.warn({ task, reason: (error as Error).message }, "task failed");
       // Another worker may do better, unless the fault lies in the job itself.
       if (!(error instanceof BlindrankError) || ["UNREACHABLE", "CANCELLED", "BUSY"].includes(error.code)) throw error;
-      await call("work.fail", { task, code: error.code, message: error.message });
+      await call("work.fail", { task, code: error.code, message: error.message.slice(0, MAX_MESSAGE_LENGTH) });
     }
   }
 
   const timing = { lockDuration: LOCK_MS, stalledInterval: STALL_CHECK_MS, maxStalledCount: 3 };
-  const worker = new QueueWorker<Ticket>(TASK_QUEUE, ({ data }) => take(data), { connection: redis, ...timing });
+  const worker = new QueueWorker<Ticket>(TASK_QUEUE, ({ data }) => take(data).catch(rest), {
+    connection: redis,
+    ...timing,
+  });
+
+  async function rest(error: unknown): Promise<never> {
+    await worker.pause(true);
+    setTimeout(() => worker.closing ?? worker.resume(), REST_MS).unref();
+    throw error;
+  }
+
   worker.on("error", ({ message }) => log.debug({ reason: message }, "queue fault"));
   await worker.waitUntilReady();
   log.info({ threads: engineOptions.threads }, "worker ready");
