@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync } from "node:fs";
 import { link, open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
@@ -27,8 +28,11 @@ export function addKeyFlags(command: Command, description = "the key file"): Com
 
 async function passphraseOf({ passphraseFile }: KeyFlags): Promise<string | undefined> {
   if (passphraseFile === undefined) return process.env.BLINDRANK_PASSPHRASE || undefined;
+  const bytes = await readBytes(passphraseFile);
+  // Stray bytes would all decode to one character, so that different files would be the same passphrase.
+  if (!isUtf8(bytes)) throw new UsageError("The passphrase file is not UTF-8 text. Save it as that.");
   // The decoder drops a byte order mark, and editors add the line's end.
-  return new TextDecoder().decode(await readBytes(passphraseFile)).replace(/\r?\n$/, "");
+  return new TextDecoder().decode(bytes).replace(/\r?\n$/, "");
 }
 
 async function writeAndSync(path: string, flags: string, bytes?: Uint8Array): Promise<void> {
@@ -43,6 +47,8 @@ async function writeAndSync(path: string, flags: string, bytes?: Uint8Array): Pr
 
 /** The file appears whole or not at all, and never in the place of another. */
 export async function createKeyFile(flags: KeyFlags): Promise<KeySet> {
+  if (flags.key === "-")
+    throw new UsageError('A key file cannot be made as "-", which is standard input. Give a name.');
   const keys = KeySet.generate();
   const passphrase = await passphraseOf(flags);
   const bytes = passphrase === undefined ? keys.toBytes() : await keys.lock(passphrase);
@@ -84,5 +90,5 @@ export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {
 }
 
 export function openOrCreateKeyFile(flags: KeyFlags): Promise<KeySet> {
-  return existsSync(flags.key) ? openKeyFile(flags) : createKeyFile(flags);
+  return flags.key === "-" || existsSync(flags.key) ? openKeyFile(flags) : createKeyFile(flags);
 }

@@ -37,7 +37,8 @@ function spell({ type, ...options }: Query): string {
 
 function describe({ title, format, capacity, minimum, allow }: Collection["rules"]): string {
   return [
-    ...(title === undefined ? [] : [plain(title)]),
+    // With a prefix, so that a title cannot pass for one of the rules.
+    ...(title === undefined ? [] : [`Title: ${plain(title)}`]),
     `Values: from ${format.min} to ${format.max}, in steps of ${format.step}`,
     `Entries: at least ${minimum} before any answer, and at most ${capacity}`,
     `The organiser can learn: ${allow.map(spell).join("; ")}`,

@@ -69,6 +69,17 @@ function pick(allowed: CheckedQuery, asked: CheckedQuery, answer: unknown): unkn
   return Array.isArray(asked.q) ? asked.q.map(at) : at(asked.q);
 }
 
+/** A contributor cannot change the format, so the cure is another than for a column. */
+function codeOf(value: number, format: Rules["format"]): bigint {
+  const cure = `Submit a number from ${format.min} to ${format.max}, in steps of ${format.step}.`;
+  if (!Number.isFinite(value)) invalid(`The value is ${show(value)}. ${cure}`);
+  try {
+    return quantise([value], format).codes[0];
+  } catch (cause) {
+    throw new BlindrankError("VALUE_OUT_OF_RANGE", `This collection does not take ${value}. ${cure}`, { cause });
+  }
+}
+
 /** A collection, as its invitation link opens it. Its rules have been checked against the link. */
 export class Collection {
   readonly id: string;
@@ -181,15 +192,13 @@ export class Collection {
 
   async #send(value: number, receipt: string, replace: boolean, { label, signal }: SubmitOptions): Promise<Receipt> {
     const { id, rules, stored } = this.#charter;
-    if (!Number.isFinite(value))
-      invalid(`The value is ${show(value)}. Submit a number from ${rules.format.min} to ${rules.format.max}.`);
+    const code = codeOf(value, rules.format);
     validate(
       textSchema.optional(),
       label,
       "INVALID_INPUT",
       (fault) => `The label is not valid (${fault}). Correct it.`,
     );
-    const [code] = quantise([value], rules.format).codes;
     const { call } = new Trip(this.#call, { signal });
     if (!this.#publicKey) {
       const bytes = await download((offset) => call("collections.publicKey", { id, offset }));

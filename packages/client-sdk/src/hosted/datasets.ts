@@ -58,6 +58,7 @@ function encode(
   { allow, format, categories }: DatasetOptions,
 ): [Codec<unknown>, Manifest] {
   if (!allow.includes("mode")) {
+    if (categories) invalid("Categories apply only to the mode. Leave them out, or allow the mode alone.");
     const { values, positions, length } = numbersOf(cells as Values);
     return [
       numbersCodec([values], [{ type: "min" }], { format }),
@@ -66,6 +67,7 @@ function encode(
   }
   if (allow.some((type) => type !== "mode"))
     invalid("A dataset holds either labels or numbers. Allow the mode alone, or not at all.");
+  if (format) invalid("A format applies only to numbers. Leave it out for the mode.");
   const { values, positions, length } = cellsOf(cells, "labels");
   return [
     categoriesCodec(cells, { categories }),
