@@ -1,0 +1,78 @@
+// The processes and folders of a hosting benchmark.
+import { type ChildProcess, execFileSync, fork, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { ServerOptions } from "@blindrank/eval-server";
+
+export interface ServerProcess {
+  readonly endpoint: { readonly url: string; readonly token: string };
+  peakBytes(): Promise<number>;
+}
+
+/** A process's next message, in answer to `question` if there is one. */
+export function hear<Message>(child: ChildProcess, question?: string): Promise<Message> {
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new Error("A process of the benchmark ended early. Its output says why."));
+    child.once("message", (message) => resolve(message as Message)).once("exit", fail);
+    if (question) child.send(question, (error) => error && fail());
+  });
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+export class Site {
+  readonly #folder = mkdtempSync(join(tmpdir(), "blindrank-bench-"));
+  readonly #children: ChildProcess[] = [];
+
+  /** Nothing that `work` starts outlives it. */
+  static async use<Result>(work: (site: Site) => Promise<Result>): Promise<Result> {
+    const site = new Site();
+    try {
+      return await work(site);
+    } finally {
+      for (const child of site.#children.reverse()) if (child.kill("SIGKILL")) await once(child, "exit");
+      rmSync(site.#folder, { recursive: true, force: true });
+    }
+  }
+
+  /** If `silent`, the caller reads its output. */
+  fork(name: "server" | "worker" | "probe", args: string[], { silent = false } = {}): ChildProcess {
+    const child = fork(new URL(`./${name}-process.js`, import.meta.url), args, { silent });
+    this.#children.push(child);
+    return child;
+  }
+
+  /** A durable one. */
+  async startServer(threads: number, options: ServerOptions = {}): Promise<ServerProcess> {
+    const settings = JSON.stringify({ data: join(this.#folder, "data"), ...options });
+    const child = this.fork("server", [String(threads), settings]);
+    return { endpoint: await hear(child), peakBytes: () => hear(child, "peak") };
+  }
+
+  /** Answers its URL. */
+  async startRedis(): Promise<string> {
+    const finder = fileURLToPath(new URL("../../scripts/redis.js", import.meta.url));
+    const program = execFileSync(process.execPath, [finder], { encoding: "utf8" }).trim();
+    const port = await freePort();
+    const child = spawn(program, ["--port", String(port), "--bind", "127.0.0.1", "--save", ""], { cwd: this.#folder });
+    this.#children.push(child);
+    return new Promise((resolve, reject) => {
+      let output = "";
+      child.stdout.on("data", (text) => {
+        output += text;
+        if (output.includes("Ready to accept connections")) resolve(`redis://127.0.0.1:${port}`);
+      });
+      child.on("error", reject).on("close", () => reject(new Error(`Redis did not start: ${output}`)));
+    });
+  }
+}
