@@ -1,0 +1,249 @@
+// A server, its workers and Redis, each in a process of its own.
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { connect, KeySet, openCollection, prepare } from "@blindrank/client-sdk";
+import { createCall, randomId } from "@blindrank/shared-protocol";
+import { Worker } from "bullmq";
+import { Redis } from "ioredis";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Flows } from "../apps/eval-server/src/cluster/flows.ts";
+import { TASK_QUEUE } from "../apps/eval-server/src/cluster/redis.ts";
+import { type Running, runNode, startNode } from "./support/processes.ts";
+import { freePort, startRedis } from "./support/redis.ts";
+
+const CLI = "apps/cli/bin/blindrank.js";
+const TOKEN = "a-token-for-tests";
+const VALUES = [3, 0, 2, 2, 1];
+const RANKS = [5, 1, 3.5, 3.5, 2];
+/** The keys that BullMQ makes for one stage or task, whose names hold its id. */
+const JOB_KEY = /[0-9a-f]{8}/;
+
+/** The limit guards against hangs only. */
+function eventually<Result>(check: () => Result | Promise<Result>): Promise<Result> {
+  return vi.waitFor(check, { timeout: 120_000, interval: 20 });
+}
+
+/** A process, with its JSON log. */
+function watch(running: Running) {
+  const log: { msg: string; task?: string }[] = [];
+  const lines = createInterface({ input: running.child.stderr });
+  lines.on("line", (line) => line.startsWith("{") && log.push(JSON.parse(line)));
+  const tasks = (msg: string) => log.filter((entry) => entry.msg === msg).map(({ task }) => task);
+  return {
+    ...running,
+    tasks,
+    /** Resolves as soon as the line has come, so that a signal can follow it closely. */
+    async logs(msg: string): Promise<void> {
+      while (tasks(msg).length === 0) await once(lines, "line");
+    },
+  };
+}
+
+async function startCluster() {
+  const [redis, port] = [await startRedis(), await freePort()];
+  const [url, data] = [`http://127.0.0.1:${port}`, mkdtempSync(join(tmpdir(), "blindrank-cluster-"))];
+  const inspector = new Redis(redis.url).on("error", () => {});
+  onTestFinished(() => {
+    inspector.disconnect();
+    rmSync(data, { recursive: true, force: true, maxRetries: 3 });
+  });
+  const common = ["--redis", redis.url, "--threads", "1"];
+  const serve = async () => {
+    const server = startNode([CLI, "serve", ...common, "--port", String(port), "--data", data, "--token", TOKEN]);
+    await server.firstLine();
+    return server;
+  };
+  const work = async (server = url) => {
+    const worker = watch(startNode([CLI, "worker", ...common, "--server", server]));
+    await worker.logs("worker ready");
+    return worker;
+  };
+  const jobKeys = async () => (await inspector.keys("*")).filter((key) => JOB_KEY.test(key));
+  /** The first ticket that waits for a worker. */
+  const ticket = () =>
+    eventually(async () => {
+      const [id] = await inspector.lrange("bull:blindrank-tasks:wait", 0, 0);
+      const text = await inspector.hget(`bull:blindrank-tasks:${id}`, "data");
+      if (!text) throw new Error("No task waits.");
+      return JSON.parse(text) as { task: string; token: string };
+    });
+  const storedBytes = async () => {
+    const response = await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } });
+    return Number(/^blindrank_stored_bytes (\d+)$/m.exec(await response.text())[1]);
+  };
+  const expectTidyRedis = () => eventually(async () => expect(await jobKeys()).toEqual([]));
+  const keys = KeySet.generate();
+  const client = await connect({ url, token: TOKEN, keys });
+  return { redis, inspector, url, keys, client, serve, work, ticket, storedBytes, expectTidyRedis };
+}
+
+test("two workers share a rank of several blocks, leave nothing behind, and stop when told", async () => {
+  const { client, serve, work, storedBytes, expectTidyRedis } = await startCluster();
+  const [server, ...workers] = await Promise.all([serve(), work(), work()]);
+  const values = Array.from({ length: 257 }, (_, i) => (i * i + (i >> 3)) % 4);
+  const count = (holds: (other: number) => boolean) => values.filter(holds).length;
+  const ranks = values.map((value) => count((other) => other < value) + (count((other) => other === value) + 1) / 2);
+
+  const { result, bytes } = await client.run(prepare(values, [{ type: "rank" }]));
+  expect(result).toEqual([ranks]);
+  for (const worker of workers) expect(worker.tasks("task finished")).not.toEqual([]);
+
+  expect(await storedBytes()).toBe(bytes.keys);
+  await expectTidyRedis();
+  for (const { child, ended } of [...workers, server]) {
+    child.kill("SIGTERM");
+    expect((await ended).code).toBe(0);
+  }
+});
+
+test("workers pick values and answer a collection, beside one that cannot reach the server", async () => {
+  const { client, keys, serve, work } = await startCluster();
+  const [, lost] = await Promise.all([serve(), work(`http://127.0.0.1:${await freePort()}`)]);
+  const picked = client.query(VALUES, [{ type: "sort" }, { type: "top", k: 1 }]);
+  await lost.logs("task failed");
+  lost.child.kill("SIGSTOP");
+  await work();
+  lost.child.kill("SIGCONT");
+  expect(await picked).toEqual([[0, 1, 2, 2, 3], [{ index: 0, value: 3 }]]);
+  lost.child.kill("SIGTERM");
+  expect((await lost.ended).code).toBe(0);
+
+  const allow = [{ type: "median" }] as const;
+  const { link } = await client.collections.create({ format: { min: 0, max: 7, step: 1 }, capacity: 3, allow });
+  const collection = await openCollection(link);
+  for (const value of [7, 1, 4]) await collection.submit(value);
+  expect(await collection.query(keys, allow)).toEqual([4]);
+});
+
+test("the task of a worker that is killed goes to another", async () => {
+  const { client, serve, work, expectTidyRedis } = await startCluster();
+  const [, victim] = await Promise.all([serve(), work()]);
+  const ranks = client.rank(VALUES);
+  await victim.logs("task started");
+  victim.child.kill("SIGKILL");
+  const heir = await work();
+
+  expect(await ranks).toEqual(RANKS);
+  expect(victim.tasks("task finished")).toEqual([]);
+  expect(heir.tasks("task finished")).toContain(victim.tasks("task started")[0]);
+  await expectTidyRedis();
+});
+
+test("a job outlives a Redis that forgets its tasks", async () => {
+  const { client, redis, inspector, serve, work, expectTidyRedis } = await startCluster();
+  const [, worker] = await Promise.all([serve(), work()]);
+  const ranks = client.rank(VALUES);
+  await worker.logs("task started");
+  worker.child.kill("SIGSTOP");
+  expect(await inspector.llen("bull:blindrank-tasks:active")).toBe(1);
+  await redis.restart();
+  // With the worker gone too, only the server can bring the task back.
+  worker.child.kill("SIGKILL");
+  const heir = await work();
+  await heir.logs("task started");
+  heir.child.kill("SIGSTOP");
+  await redis.restart();
+  heir.child.kill("SIGCONT");
+
+  expect(await ranks).toEqual(RANKS);
+  expect(heir.tasks("task finished")).toContain(worker.tasks("task started")[0]);
+  await expectTidyRedis();
+});
+
+test("a job outlives a server that is killed", async () => {
+  const { client, serve, work, storedBytes, expectTidyRedis } = await startCluster();
+  const [server, worker] = await Promise.all([serve(), work()]);
+  const report = client.run(prepare(VALUES, [{ type: "rank" }]));
+  await worker.logs("task finished");
+  server.child.kill("SIGKILL");
+  expect((await server.ended).stderr).not.toContain("job ended");
+  await serve();
+
+  const { result, bytes } = await report;
+  expect(result).toEqual([RANKS]);
+  expect(await storedBytes()).toBe(bytes.keys);
+  await expectTidyRedis();
+});
+
+test("a ticket opens its own job's blobs alone, and nothing once the job is cancelled", async () => {
+  const { client, url, serve, work, ticket, expectTidyRedis } = await startCluster();
+  await serve();
+  const controller = new AbortController();
+  const ending = client.rank(VALUES, { signal: controller.signal }).catch((error) => error);
+  const { task, token } = await ticket();
+  const [call, stranger, owner] = [token, randomId(), TOKEN].map((token) => createCall({ url, token }));
+  const [hash] = (await call("work.describe", { task })).keys;
+
+  expect((await call("work.read", { hash })).size).toBeGreaterThan(0);
+  expect(await call("work.describe", { task: randomId() })).toBeNull();
+  await expect(call("work.read", { hash: "0".repeat(64) })).rejects.toMatchObject({ code: "NOT_FOUND" });
+  await expect(call("work.finish", { task, writes: {} })).rejects.toMatchObject({ code: "NOT_FOUND" });
+  await expect(call("datasets.list", {})).rejects.toMatchObject({ code: "FORBIDDEN" });
+  await expect(stranger("work.read", { hash })).rejects.toMatchObject({ code: "UNAUTHORIZED" });
+  await expect(owner("work.read", { hash })).rejects.toMatchObject({ code: "FORBIDDEN" });
+
+  controller.abort();
+  expect(await ending).toMatchObject({ code: "CANCELLED" });
+  await expectTidyRedis();
+  await expect(call("work.read", { hash })).rejects.toMatchObject({ code: "UNAUTHORIZED" });
+
+  const worker = await work();
+  const again = new AbortController();
+  const interrupted = client.rank(VALUES, { signal: again.signal }).catch((error) => error);
+  await worker.logs("task started");
+  again.abort();
+  expect(await interrupted).toMatchObject({ code: "CANCELLED" });
+  expect(await client.rank(VALUES)).toEqual(RANKS);
+  await expectTidyRedis();
+});
+
+test("tasks that never get done fail their stage, and hundreds of them leave Redis few events", async () => {
+  const { redis, inspector, expectTidyRedis } = await startCluster();
+  const connection = new Redis(redis.url, { maxRetriesPerRequest: null }).on("error", () => {});
+  const flows = new Flows(connection);
+  const worker = new Worker(TASK_QUEUE, () => Promise.reject(new Error("Broken.")), { connection });
+  const tickets = (count: number) => Array.from({ length: count }, () => ({ task: randomId(), token: "" }));
+  try {
+    const offer = flows.offer(() => tickets(100), new AbortController().signal);
+    await expect(offer).rejects.toThrow("The workers keep failing");
+    for (let stage = 0; stage < 300; stage++) {
+      const over = new AbortController();
+      const brief = flows.offer(() => tickets(1), over.signal);
+      over.abort();
+      await brief;
+    }
+    await expectTidyRedis();
+    // Redis trims a stream by whole nodes of 100 entries.
+    for (const queue of ["tasks", "stages"]) {
+      expect(await inspector.xlen(`bull:blindrank-${queue}:events`)).toSatisfy((count) => count > 0 && count <= 220);
+    }
+  } finally {
+    await worker.close();
+    flows.close();
+  }
+});
+
+test("a Redis that is not there, or says nothing, is reported without its password", async () => {
+  const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
+  onTestFinished(() => void silent.close());
+  await once(silent, "listening");
+  const [closed, data] = [await freePort(), mkdtempSync(join(tmpdir(), "blindrank-cluster-"))];
+  onTestFinished(() => rmSync(data, { recursive: true, force: true }));
+  const worker = ["worker", "--server", `http://127.0.0.1:${closed}`];
+  const cases = [
+    { args: ["serve", "--port", "0", "--data", data], port: closed, reason: "connect ECONNREFUSED" },
+    { args: worker, port: closed, reason: "connect ECONNREFUSED" },
+    { args: worker, port: (silent.address() as AddressInfo).port, reason: "no answer" },
+  ];
+  const check = async ({ args, port, reason }: (typeof cases)[number]) => {
+    const { code, stderr } = await runNode([CLI, ...args, "--redis", `redis://:hunter2@127.0.0.1:${port}`]);
+    expect(code).toBeGreaterThan(0);
+    expect(stderr).toContain(`Cannot reach Redis at 127.0.0.1:${port} (${reason}`);
+    expect(stderr).not.toContain("hunter2");
+  };
+  await Promise.all(cases.map(check));
+});
