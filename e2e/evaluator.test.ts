@@ -115,6 +115,27 @@ describe("on an insecure ring of 32 slots", () => {
     expectSlots(rotated(a, steps), (e, x) => e.rotate(x, steps), { keys: [keyFor(rotation)] }),
   );
 
+  test("the real part keeps a slot's value and drops its imaginary noise", async () => {
+    const keys = [keyFor(0), keyFor(SLOTS)];
+    await expectSlots(a, (e, x) => e.realPart(x), { keys });
+    // Magnified noise z squares to Re² − Im², which is negative in some slots unless Im is gone.
+    const squaredNoise = async (clean) => {
+      const level = { chain: INSECURE_CHAIN, limbs: LIMBS, scale: SCALE };
+      const job = {
+        inputs: [await secret.encrypt(level, new Float64Array(SLOTS))],
+        keys: await Promise.all(keys.map((spec) => secret.evaluationKey(INSECURE_CHAIN, spec))),
+      };
+      const result = await evaluate(INSECURE_CHAIN, job, (e, x) => {
+        const noise = e.combine({ terms: [[x, 2 ** 26]] });
+        const z = clean ? e.realPart(noise) : noise;
+        return e.multiply(z, z);
+      });
+      return Math.min(...(await secret.decrypt(INSECURE_CHAIN, result)));
+    };
+    expect(await squaredNoise(false)).toBeLessThan(-0.01);
+    expect(await squaredNoise(true)).toBeGreaterThan(-TOLERANCE);
+  });
+
   test("a rotation before its rescale needs no special prime to spare", async () => {
     const keys = [keyFor(1, { specialLimbs: 2 })];
     await expectSlots(rotated(a, 1), (e, x) => e.rescale(e.rotate(e.weigh(x, 1, SCALE ** 2), 1), 1), { keys });

@@ -99,9 +99,10 @@ export class Ring implements Chain {
     this.#kernels.roundFractions(out, from, to, this.#terms, blocks.length);
   }
 
-  /** The table with which `permute` moves every slot left by `steps`, in [0, n/2). */
+  /** The table with which `permute` moves every slot left by `steps`, in [0, n/2). For n/2, it conjugates them. */
   buildRotation(out: Address, steps: number): void {
-    this.#kernels.buildPermutation(out, this.ringDimension, powerMod(SLOT_GENERATOR, steps, 2 * this.ringDimension));
+    const n = this.ringDimension;
+    this.#kernels.buildPermutation(out, n, steps === n / 2 ? 2 * n - 1 : powerMod(SLOT_GENERATOR, steps, 2 * n));
   }
 
   permute(out: Address, source: Address, table: Address): void {

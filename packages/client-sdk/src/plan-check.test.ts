@@ -34,7 +34,7 @@ const largest = Parameters.standard(2 ** 17);
 test.each([
   ["an ordinary plan", {}],
   ["the whole standard chain", { primes: standard.primes }],
-  ["the last rotation", withKey({ rotation: ringDimension / 2 - 1 })],
+  ["conjugation", withKey({ rotation: ringDimension / 2 })],
   ["a layout that fills the slots", withLayout({ instances: 64, digitLanes: 4, period: 4 })],
   ["the largest scale", withInput({ scale: 2 ** 46 })],
 ])("%s passes, and gets the client's own chain", (_, change) => {
@@ -63,7 +63,7 @@ test.each([
   ["a key beyond the primes", withKey({ limbs: 4 }), "a key needs more primes"],
   ["special primes beyond the primes", withKey({ specialLimbs: 3 }), "a key needs more primes"],
   ["a key without special primes", withKey({ specialLimbs: 0 }), "keys.1.specialLimbs"],
-  ["a rotation by all the slots", withKey({ rotation: ringDimension / 2 }), "a key is malformed"],
+  ["a rotation beyond the slots", withKey({ rotation: ringDimension / 2 + 1 }), "a key is malformed"],
   ["a digit larger than its key", withKey({ digitLimbs: 4 }), "a key is malformed"],
   ["129 keys", { keys: Array(129).fill(key) }, "keys"],
   ["an input with no prime to spare", withInput({ limbs: 5 }), "the input needs more primes"],

@@ -43,7 +43,7 @@ function chainOf(plan: Plan): Parameters {
 function checkKeys({ ringDimension, primes, keys }: Plan): void {
   for (const { rotation, limbs, digitLimbs, specialLimbs } of keys) {
     if (limbs + specialLimbs > primes.length) refusePlan("a key needs more primes than the plan lists");
-    if (rotation >= ringDimension / 2 || digitLimbs > limbs) refusePlan("a key is malformed");
+    if (rotation > ringDimension / 2 || digitLimbs > limbs) refusePlan("a key is malformed");
   }
 }
 

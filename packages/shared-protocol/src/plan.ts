@@ -16,7 +16,7 @@ const powerOfTwo = z
 
 /** A hybrid key-switching key. Its special primes are those that follow its `limbs` in the chain. */
 export const keySpecSchema = z.object({
-  /** Slots to the left, in [1, n/2); or 0 for the relinearisation key. */
+  /** Slots to the left, in [1, n/2); 0 for the relinearisation key, and n/2 for conjugation. */
   rotation: z.int().min(0),
   /** It serves ciphertexts of up to this many limbs. */
   limbs: limbCount,

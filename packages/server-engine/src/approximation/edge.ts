@@ -18,11 +18,13 @@ export function designEdge(
   near: number,
   far: number,
   headroom: number,
-): Edge & { readonly gap: number } {
+): Edge & { readonly gap: number; readonly slope: number } {
   const [low, high] = [near, far].map((x) => Math.cosh(2 ** doublings * Math.acosh(x)));
   const threshold = (CEILING + low) / 2;
   const radius = Math.max(threshold + CEILING, high - threshold) / headroom;
-  return { doublings, threshold, radius, gap: (low - threshold) / radius };
+  // The steepest that it gets, which is at the far end.
+  const slope = (2 ** doublings * Math.sqrt((high ** 2 - 1) / (far ** 2 - 1))) / radius;
+  return { doublings, threshold, radius, gap: (low - threshold) / radius, slope };
 }
 
 /** The scale for an input with this many limbs, under which the squarings end at `scale`. */

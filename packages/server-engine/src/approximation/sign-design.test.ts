@@ -7,12 +7,12 @@ import { run } from "../evaluator/program.ts";
 import { Simulator } from "../evaluator/simulator.ts";
 import { seriesInputScale } from "./paterson-stockmeyer.ts";
 import { evaluateComposite } from "./sign.ts";
-import { designSign } from "./sign-design.ts";
+import { designSign, HEADROOM as TOP } from "./sign-design.ts";
 
 const chain = Parameters.standard(2 ** 16);
 const SLOTS = chain.ringDimension / 2;
 const NOISE = rescaleNoise(chain.ringDimension) / PRIME_SCALE;
-const TOP = 1 - 2 ** -8;
+
 const gaussians = await Gaussians.from(1);
 
 const boundOf = ({ bias, deviation }) => bias + LAPLACE_MARGIN * deviation;
@@ -65,8 +65,7 @@ test.each([
   expectSign(design, gap);
 });
 
-// The design leaves out imaginary noise, which the steep stages of so narrow a gap amplify and fold into the real part.
-test.fails("a sign for a gap of 2⁻¹⁰ on one prime a level is within 0.005", () => {
+test("imaginary noise, which the steep stages of a narrow gap amplify, is within the promise too", () => {
   expectSign(designSign(goalFor(2 ** -10, 0.005)), 2 ** -10);
 });
 

@@ -1,10 +1,13 @@
 // Searches for the cheapest composite of polynomials that is a good enough sign in spite of noise.
 import { LAPLACE_MARGIN } from "../evaluator/noise.ts";
+import { type StageInputs, worstOffTheLine } from "./imaginary.ts";
 import { depthOf } from "./paterson-stockmeyer.ts";
 import { scaleSeries, valueAt } from "./series.ts";
 import type { SignStage } from "./sign.ts";
 import { FLAT_STAGES, MULTIPLICATIONS, minimaxStage, type Stage } from "./sign-stages.ts";
 
+/** Inputs stay this far inside [−1, 1]: beyond their noise, and off the ends, where polynomials are steepest. */
+export const HEADROOM = 1 - 2 ** -5;
 /** One more prime in the chain slows all the work above it by about as much as this many multiplications. */
 export const PRIME_COST = 2.5;
 const MAX_PRIMES = 44;
@@ -24,10 +27,12 @@ export interface Accuracy {
 }
 
 export interface SignGoal {
-  /** Without noise, inputs have a size in [gap, 1), a little short of 1. */
+  /** Without noise, inputs have a size in [gap, HEADROOM]. */
   readonly gap: number;
   /** A bound on the noise of an input at the scale of one prime. */
   readonly inputNoise: number;
+  /** A bound on further noise, which the gap already allows for where it is real. */
+  readonly imaginaryNoise?: number;
   /** Whether the input can be had at the scale of two primes instead, where its noise is negligible. */
   readonly mayStartWide: boolean;
   /** The noise of an input that is 0, if such inputs must give 0. */
@@ -46,6 +51,7 @@ export interface SignDesign extends Accuracy {
 /** A composite so far. Its last stage maps positive inputs into [low, high], before that stage's own noise. */
 interface Draft {
   readonly stages: readonly SignStage[];
+  readonly inputs: readonly StageInputs[];
   readonly low: number;
   readonly high: number;
   readonly gain: number;
@@ -62,10 +68,17 @@ function scaledStages({ stages }: Draft, factor: number): SignStage[] {
   );
 }
 
-function append(draft: Draft, factor: number, { series, gain }: Stage, width: number): Omit<Draft, "low" | "zero"> {
+function append(
+  draft: Draft,
+  factor: number,
+  { series, gain }: Stage,
+  width: number,
+  noise: number,
+): Omit<Draft, "low" | "zero"> {
   const primes = width * depthOf(series.length - 1);
   return {
     stages: [...scaledStages(draft, factor), { series, width }],
+    inputs: [...draft.inputs, { low: draft.low * factor, high: draft.high * factor, noise: noise * factor }],
     high: 1,
     gain: gain.worst,
     flat: false,
@@ -78,8 +91,8 @@ function* minimaxSuccessors(goal: SignGoal, draft: Draft, width: number): Genera
   const last = draft.stages.at(-1);
   const gain = last?.width === 2 ? NARROWING_GAIN : draft.gain;
   const margin = width === 2 ? 0 : last ? LAPLACE_MARGIN * gain * goal.rescaleNoise : goal.inputNoise;
-  // The hair below 1 covers the rounding of coefficients.
-  const factor = last ? (1 - 2 ** -24) / (draft.high + margin) : 1;
+
+  const factor = last ? 1 / (draft.high + Math.max(margin, 1 - HEADROOM)) : 1;
   const gap = (draft.low - margin) * factor;
   if (gap <= 0) return;
   for (const degree of MULTIPLICATIONS.keys()) {
@@ -87,7 +100,7 @@ function* minimaxSuccessors(goal: SignGoal, draft: Draft, width: number): Genera
     const slope = (factor * valueAt(stage.series, 2 ** -30)) / 2 ** -30;
     const deviation = Math.hypot(slope * draft.zero.deviation, stage.gain.atZero * goal.rescaleNoise);
     yield {
-      ...append(draft, factor, stage, width),
+      ...append(draft, factor, stage, width, margin),
       low: stage.low,
       zero: { bias: slope * draft.zero.bias, deviation },
     };
@@ -96,7 +109,8 @@ function* minimaxSuccessors(goal: SignGoal, draft: Draft, width: number): Genera
 
 function* flatSuccessors(goal: SignGoal, draft: Draft): Generator<Draft> {
   const factor = 2 / (draft.low + draft.high);
-  const spread = factor * ((draft.high - draft.low) / 2 + LAPLACE_MARGIN * draft.gain * goal.rescaleNoise);
+  const margin = LAPLACE_MARGIN * draft.gain * goal.rescaleNoise;
+  const spread = factor * ((draft.high - draft.low) / 2 + margin);
   const tie = factor * (draft.zero.bias + LAPLACE_MARGIN * draft.zero.deviation);
   if (spread > FLAT_REACH || tie > FLAT_REACH) return;
   for (const stage of FLAT_STAGES) {
@@ -107,7 +121,13 @@ function* flatSuccessors(goal: SignGoal, draft: Draft): Generator<Draft> {
       bias,
       deviation: stage.gain.atZero * goal.rescaleNoise + valueAt(stage.series, tie) / LAPLACE_MARGIN,
     };
-    yield { ...append(draft, factor, stage, 1), low: Math.min(...values), high: Math.max(...values), zero, flat: true };
+    yield {
+      ...append(draft, factor, stage, 1, margin),
+      low: Math.min(...values),
+      high: Math.max(...values),
+      zero,
+      flat: true,
+    };
   }
 }
 
@@ -129,6 +149,24 @@ function finish(goal: SignGoal, draft: Draft): SignDesign {
   };
 }
 
+/** Noise that is even in all directions has no mean effect on a polynomial, so what it adds is no bias. */
+function withImaginaryNoise({ imaginaryNoise = 0 }: SignGoal, design: SignDesign, draft: Draft): SignDesign {
+  const inputs = draft.inputs.map((input, i) =>
+    i > 0
+      ? input
+      : {
+          ...input,
+          low: Math.min(input.high, input.low + imaginaryNoise),
+          noise: Math.hypot(input.noise, imaginaryNoise),
+        },
+  );
+  const worst = worstOffTheLine(
+    design.stages.map(({ series }) => series),
+    inputs,
+  );
+  return { ...design, deviation: Math.hypot(design.deviation, Math.max(0, worst - design.bias) / LAPLACE_MARGIN) };
+}
+
 /** Whether `a`, which costs no more, leaves nothing for `b` to offer. */
 function dominates(goal: SignGoal, a: Draft, b: Draft): boolean {
   const alike = a.flat === b.flat && a.stages.at(-1)?.width === b.stages.at(-1)?.width;
@@ -141,14 +179,17 @@ function dominates(goal: SignGoal, a: Draft, b: Draft): boolean {
 /** Cheapest first, so the first composite that is good enough is the best. Undefined if there is none. */
 export function designSign(goal: SignGoal): SignDesign | undefined {
   const zero = goal.zero ?? { bias: 0, deviation: 0 };
-  const open: Draft[] = [{ stages: [], low: goal.gap, high: 1, gain: 0, zero, flat: false, primes: 0, cost: 0 }];
+  const open: Draft[] = [
+    { stages: [], inputs: [], low: goal.gap, high: HEADROOM, gain: 0, zero, flat: false, primes: 0, cost: 0 },
+  ];
   const seen: Draft[] = [];
   for (let draft = open.pop(); draft; draft = open.pop()) {
     const current = draft;
     if (current.primes > MAX_PRIMES || seen.some((other) => dominates(goal, other, current))) continue;
     seen.push(current);
     const design = current.stages.at(-1)?.width === 1 ? finish(goal, current) : undefined;
-    if (design && goal.accepts(design)) return design;
+    const complete = design && goal.accepts(design) && withImaginaryNoise(goal, design, current);
+    if (complete && goal.accepts(complete)) return complete;
     open.push(...successors(goal, current));
     open.sort((a, b) => b.cost - a.cost || a.low - b.low);
   }

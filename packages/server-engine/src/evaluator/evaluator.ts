@@ -125,6 +125,17 @@ export class Evaluator {
     return this.#trace({ kind: "rotate", source, limbs, steps, settled: scale < PENDING_SCALE }, limbs, scale);
   }
 
+  /** Takes a key switch, and no prime. Only noise is ever imaginary, and this removes it. */
+  realPart(x: Ciphertext): Ciphertext {
+    const { register: source, limbs, scale } = x;
+    const conjugate = this.#trace(
+      { kind: "rotate", source, limbs, steps: "conjugate", settled: scale < PENDING_SCALE },
+      limbs,
+      scale,
+    );
+    return this.times(this.add(x, conjugate), 0.5);
+  }
+
   /** Free, for a positive factor: only the scale changes. */
   times(x: Ciphertext, factor: number): Ciphertext {
     return { ...x, scale: x.scale / factor };

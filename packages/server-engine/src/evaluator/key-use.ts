@@ -3,7 +3,7 @@ import type { Step } from "./program.ts";
 
 /** A key switch that a step asks for. */
 export interface KeyUse {
-  /** In [1, slots), or 0 to relinearise. */
+  /** In [1, slots); 0 to relinearise, and `slots` to conjugate. */
   readonly rotation: number;
   readonly limbs: number;
   readonly settled: boolean;
@@ -11,7 +11,12 @@ export interface KeyUse {
 
 export function keyUseOf(step: Step, slots: number): KeyUse | undefined {
   const { limbs } = step;
-  if (step.kind === "rotate") return { rotation: ((step.steps % slots) + slots) % slots, limbs, settled: step.settled };
+  if (step.kind === "rotate")
+    return {
+      rotation: step.steps === "conjugate" ? slots : ((step.steps % slots) + slots) % slots,
+      limbs,
+      settled: step.settled,
+    };
   return step.kind === "combine" && step.products.length > 0 ? { rotation: 0, limbs, settled: false } : undefined;
 }
 

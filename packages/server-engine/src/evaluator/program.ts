@@ -29,7 +29,7 @@ export interface Rotate {
   readonly limbs: number;
   readonly source: Register;
   /** To the left; negative goes right. */
-  readonly steps: number;
+  readonly steps: number | "conjugate";
   /** No rescale will follow to divide the key's noise away, so the key needs a special prime to spare. */
   readonly settled: boolean;
 }

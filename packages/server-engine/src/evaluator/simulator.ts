@@ -80,11 +80,12 @@ export class Simulator implements Machine<Vector> {
 
   rotate({ steps }: Rotate, source: Vector): Vector {
     const rotated = this.#zero();
-    const cut = ((steps % this.#slots) + this.#slots) % this.#slots;
+    const cut = steps === "conjugate" ? 0 : ((steps % this.#slots) + this.#slots) % this.#slots;
     for (const part of ["real", "imaginary"] as const) {
       rotated[part].set(source[part].subarray(cut));
       rotated[part].set(source[part].subarray(0, cut), this.#slots - cut);
     }
+    if (steps === "conjugate") rotated.imaginary.set(rotated.imaginary.map((part) => -part));
     this.#perturb(rotated, 1, this.#rounding);
     return rotated;
   }

@@ -111,7 +111,7 @@ function keysAtPrice(
     const market = { chain, price: priceOf(rotation) };
     let keys = keysFor(market, own);
     if (!keys) return undefined;
-    const half = rotation > 0 && demands.get(rotation / 2);
+    const half = rotation > 0 && rotation < chain.ringDimension / 2 && demands.get(rotation / 2);
     if (half) {
       const keptLimbs = keys.specs.at(-2)?.limbs ?? 0;
       const passed = own.filter(({ limbs }) => limbs > keptLimbs);

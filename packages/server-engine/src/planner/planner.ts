@@ -9,7 +9,7 @@ import type { Scorer } from "../statistics/models.ts";
 import { type Wish, wishesOf } from "../statistics/wishes.ts";
 import type { Brief } from "./brief.ts";
 import { geometriesOf, storedGeometry } from "./geometries.ts";
-import { chooseKeys, KEY_BYTE_COST, type KeyChoice } from "./keys.ts";
+import { chooseKeys, KEY_BYTE_COST, type KeyChoice, MAX_DIGITS } from "./keys.ts";
 import { leastBlocks } from "./memory.ts";
 import { designBlueprint } from "./precision.ts";
 import { type Survey, samplesOf, survey } from "./survey.ts";
@@ -58,6 +58,11 @@ function sourceOf({ input, storage }: Brief): Source {
     : { kind: "numbers" };
 }
 
+/** The spare limbs are of use only if the chain has special primes left above them. */
+function storableLimbs({ primes }: Parameters): number {
+  return Math.floor(((primes.length - 1) * MAX_DIGITS) / (MAX_DIGITS + 1)) - STORED_SPARE_LIMBS;
+}
+
 function designFor(
   request: Brief,
   scorer: Scorer | undefined,
@@ -80,7 +85,7 @@ function designFor(
   if (!surveyed) return undefined;
 
   const { limbs } = surveyed.shapes.input;
-  if (storage && limbs > (storage.stored?.limbs ?? chain.primes.length - 1 - STORED_SPARE_LIMBS)) return undefined;
+  if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain))) return undefined;
   const inputBytes =
     groups *
     inputCount(surveyed.blueprint) *

@@ -1,7 +1,14 @@
 // The error budget: from the noise of one rescale to the distance of a decrypted slot from its whole number.
 
 import { designEdge } from "../approximation/edge.ts";
-import { type Accuracy, designSign, PRIME_COST, type SignDesign, type SignGoal } from "../approximation/sign-design.ts";
+import {
+  type Accuracy,
+  designSign,
+  HEADROOM,
+  PRIME_COST,
+  type SignDesign,
+  type SignGoal,
+} from "../approximation/sign-design.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
 import {
   encodingNoise,
@@ -18,7 +25,6 @@ import {
   type Blueprint,
   digitSpan,
   type Geometry,
-  HEADROOM,
   opponentBlocks,
   rankFactor,
   type Source,
@@ -38,6 +44,8 @@ const OUTPUT_BUDGET = 0.05;
  * The first is the cheapest. The others serve the longest and widest inputs, whose noise alone exceeds it.
  */
 const RANK_BUDGETS = [0.15, 0.3, 0.42];
+/** With more imaginary noise in a rank than this, a key to remove it costs less than a step function that bears it. */
+const MAX_IMAGINARY_RANK = 0.06;
 /** The noise of a category's count, in counts. */
 const COUNT_NOISE = 0.04;
 /** No sign is quieter than this many rescales, which rules some layouts out without a search. */
@@ -147,17 +155,22 @@ function pickError(job: Job, request: Brief, sigma: number): (accuracy: Accuracy
 type StepDesign = StepFunction & { readonly cost: number };
 
 /** A sign straight on the distance from the threshold. Half a rank of room is left for the ranks' own error. */
-function plainStep(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): StepDesign | undefined {
+function plainStep(
+  job: Job,
+  goal: Omit<SignGoal, "gap">,
+  rankBudget: number,
+  rankNoise: number,
+): StepDesign | undefined {
   const reaches = job.sheets.map(({ thresholds }) =>
     Math.max(...thresholds.map((at) => Math.max(at - 1, job.count - at))),
   );
   const unit = HEADROOM / (Math.max(...reaches) + 0.5);
-  const sign = designSign({ ...goal, gap: (0.5 - rankBudget) * unit });
+  const sign = designSign({ ...goal, gap: (0.5 - rankBudget) * unit, imaginaryNoise: rankNoise * unit });
   return sign && { unit, offset: 0, stages: sign.stages, cost: sign.cost };
 }
 
 /** For the first rank alone: all others go into [−1, 1], counting down, and the first lands just beyond 1. */
-function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): StepDesign[] {
+function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number, rankNoise: number): StepDesign[] {
   // The squarings' own noise weighs like this much more at the input.
   const margin = goal.inputNoise + (LAPLACE_MARGIN * goal.rescaleNoise) / 2;
   const size = (2 - 2 * margin) / (Math.max(2, job.count) - 2 + 2 * rankBudget + 0.5);
@@ -169,6 +182,7 @@ function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): S
     const sign = designSign({
       ...goal,
       gap: edge.gap,
+      imaginaryNoise: edge.slope * Math.hypot(margin, rankNoise * size),
       inputNoise: LAPLACE_MARGIN * goal.rescaleNoise,
       mayStartWide: false,
     });
@@ -178,11 +192,11 @@ function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number): S
   });
 }
 
-function designStep(job: Job, { request, ring, rankBudget }: Terms): StepFunction | undefined {
+function designStep(job: Job, { request, ring, rankBudget }: Terms, rankNoise: number): StepFunction | undefined {
   if (job.sheets.length === 0) return { unit: 0, offset: 0, stages: [] };
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const errorOf = pickError(job, request, sigma);
-  if (errorOf({ bias: 0, deviation: LEAST_GAIN * sigma }) > circuitBudget(request)) return undefined;
+
   const largestTally = opponentBlocks(job) * job.grid.rows;
   const goal = {
     inputNoise: (LAPLACE_MARGIN * sigma + (GAUSSIAN_MARGIN * encodingNoise(ring) * largestTally) / PRIME_SCALE) / 2,
@@ -191,7 +205,10 @@ function designStep(job: Job, { request, ring, rankBudget }: Terms): StepFunctio
     accepts: (accuracy: Accuracy): boolean => errorOf(accuracy) <= circuitBudget(request),
   };
   const firstOnly = job.sheets.every(({ thresholds }) => thresholds.every((threshold) => threshold < 2));
-  const designs = [plainStep(job, goal, rankBudget) ?? [], firstOnly ? edgeSteps(job, goal, rankBudget) : []].flat();
+  const designs = [
+    plainStep(job, goal, rankBudget, rankNoise) ?? [],
+    firstOnly ? edgeSteps(job, goal, rankBudget, rankNoise) : [],
+  ].flat();
   return designs.sort((a, b) => a.cost - b.cost)[0];
 }
 
@@ -206,20 +223,19 @@ export function designBlueprint(
   wishes: readonly Wish[],
   ring: number,
 ): Blueprint | undefined {
-  for (const rankBudget of job.sheets.length > 0 ? RANK_BUDGETS : [0]) {
+  const sigma = rescaleNoise(ring) / PRIME_SCALE;
+  const picks = job.sheets.length > 0;
+  if (picks && pickError(job, request, sigma)({ bias: 0, deviation: LEAST_GAIN * sigma }) > circuitBudget(request))
+    return undefined;
+  for (const rankBudget of picks ? RANK_BUDGETS : [0]) {
     const terms = { request, ring, rankBudget };
-    const step = designStep(job, terms);
-    if (!step) return undefined;
-    const comparison = designComparison(job, source, terms)?.stages;
-    if (comparison)
-      return {
-        ...job,
-        source,
-        comparison,
-        strict: isStrict(job),
-        step,
-        output: outputOf(job, wishes, terms),
-      };
+    const comparison = designComparison(job, source, terms);
+    if (!comparison) continue;
+    const rankNoise = tallyError(job, { ...comparison, bias: 0 }, sigma) / 2;
+    const realTallies = picks && rankNoise > MAX_IMAGINARY_RANK;
+    const step = designStep(job, terms, realTallies ? LAPLACE_MARGIN * sigma : rankNoise);
+    const output = outputOf(job, wishes, terms);
+    return step && { ...job, source, comparison: comparison.stages, strict: isStrict(job), realTallies, step, output };
   }
   return undefined;
 }

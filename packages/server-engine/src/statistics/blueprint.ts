@@ -2,12 +2,10 @@
 import type { Layout, Ties } from "@blindrank/shared-protocol";
 import type { Edge } from "../approximation/edge.ts";
 import type { SignStage } from "../approximation/sign.ts";
+import { HEADROOM } from "../approximation/sign-design.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
 import type { Grid } from "../matrix/grid.ts";
 import type { Stripe } from "../matrix/tiles.ts";
-
-/** Inputs of a sign stay this far inside [−1, 1], which is more than their noise. */
-export const HEADROOM = 1 - 2 ** -8;
 
 /** How the values to be ranked come out of the input ciphertexts. */
 export type Source =
@@ -96,6 +94,8 @@ export interface Blueprint extends Geometry, Arrangement {
   readonly comparison: readonly SignStage[];
   /** Whether the only ordering breaks its ties inside the comparison, by half a step on the lowest digit. */
   readonly strict: boolean;
+  /** Whether tallies are rid of their imaginary noise, which a step function would amplify too much. */
+  readonly realTallies: boolean;
   readonly step: StepFunction;
   readonly output: Shape;
 }

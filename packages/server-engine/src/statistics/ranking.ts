@@ -22,7 +22,8 @@ export function tally(context: Context, index: number, column: number): void {
   const signs = [context.read(`signs ${index}`, column)];
   if (column >= tileHeight(grid)) signs.push(context.read(`folded ${index}`, column));
   const total = sumRows(evaluator, grid, evaluator.add(...signs));
-  if (blueprint.sheets.some((sheet) => sheet.ordering === index)) context.write(total, `tallies ${index}`, column);
+  if (blueprint.sheets.some((sheet) => sheet.ordering === index))
+    context.write(blueprint.realTallies ? evaluator.realPart(total) : total, `tallies ${index}`, column);
   if (ordering.firstRankRow === undefined) return;
 
   // Every row holds the tallies, so each block keeps another row and none has to move.
