@@ -16,8 +16,8 @@ import {
   sha256,
   upload,
 } from "@blindrank/shared-protocol";
-import { connect, KeySet, openCollection, PublicKey } from "blindrank/client";
-import { startServer } from "blindrank/server";
+import { type Client, connect, KeySet, openCollection, PublicKey } from "blindrank/client";
+import { type Server, startServer } from "blindrank/server";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { contributionSlots, encryptorOf, holderOf, organiserToken } from "../packages/client-sdk/dist/internal.js";
 import { cover } from "../packages/server-engine/dist/runtime/cover.js";
@@ -32,8 +32,8 @@ const HOSTILE = `"'); DROP TABLE entries; --\n\u001b[2J\t<b>`;
 const folder = mkdtempSync(join(tmpdir(), "blindrank-collections-"));
 const data = join(folder, "data");
 const keys = KeySet.generate();
-let server;
-let owner;
+let server: Server;
+let owner: Client;
 
 beforeAll(async () => {
   server = await startServer({ port: 0, data, threads: 1 });
@@ -151,8 +151,8 @@ test("a query that is not allowed, or another key set, is refused and leaves the
 });
 
 describe("an answered collection", () => {
-  let made;
-  let first;
+  let made: Awaited<ReturnType<typeof create>>;
+  let first: unknown;
   const storedResult = async () => {
     const { job } = await made.organiser("jobs.submit", { collection: made.id, keySet: keys.id });
     return download((offset) => made.organiser("jobs.result", { job, offset }));
@@ -161,12 +161,12 @@ describe("an answered collection", () => {
 
   beforeAll(async () => {
     made = await create([3, 8, 6]);
-    first = await made.collection.run(keys, MAX);
+    first = await made.collection.query(keys, MAX);
   });
 
   test("is exact, and closed to every change", async () => {
     const { collection, receipts } = made;
-    expect(first.result).toEqual([8]);
+    expect(first).toEqual([8]);
     expect(await collection.status()).toEqual({ entries: 3, closed: true });
     await refused(collection.submit(1), "FORBIDDEN", /closed/);
     await refused(collection.replace(receipts[0].receipt, 1), "FORBIDDEN", /closed/);
