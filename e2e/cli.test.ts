@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { connect, prepare } from "blindrank/client";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { ROOT, startNode } from "./support/processes.ts";
 
@@ -31,6 +30,7 @@ function start(line, options = {}) {
   return startNode([join(ROOT, "apps/cli/bin/blindrank.js"), ...args], { cwd: folder, ...options });
 }
 
+const serve = (flags, options = {}) => start(`serve ${flags} --data ${mkdtempSync(join(folder, "data-"))}`, options);
 const run = (line, options = {}) => start(line, options).ended;
 
 async function stdoutOf(line, options = {}) {
@@ -123,7 +123,7 @@ test("plan gives the same figures as text and as JSON", async () => {
 describe("serve", () => {
   test("it takes its token from the environment, answers those who have it, and stops on Ctrl-C", async () => {
     const env = { BLINDRANK_TOKEN: "right" };
-    const server = start("serve --port 0 --models models.json", { env });
+    const server = serve("--port 0 --models models.json", { env });
     const url = await server.firstLine();
     expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
 
@@ -135,31 +135,23 @@ describe("serve", () => {
     const failure = (pattern) => ({ code: 1, stdout: "", stderr: expect.stringMatching(pattern) });
     expect(await run(rank)).toEqual(failure(/needs a token.*--token.*BLINDRANK_TOKEN/));
     expect(await run(`${rank} --token wrong`, { env })).toEqual(failure(/token is wrong/));
-    expect(await run(`serve --port ${new URL(url).port}`)).toEqual(failure(/in use/));
+    expect(await serve(`--port ${new URL(url).port}`).ended).toEqual(failure(/in use/));
 
     server.child.kill("SIGINT");
     expect(await server.ended).toMatchObject({ code: 0, stdout: `${url}\n` });
     expect(await run(rank)).toEqual(failure(`Cannot reach ${url}`));
   });
 
-  test("--storage limits what a job may upload", async () => {
-    const url = await start("serve --port 0 --storage 1").firstLine();
-    expect(await run(`rank five.txt --server ${url}`)).toMatchObject({
+  test.each([
+    ["--storage 1", /1 MB/],
+    ["--memory 1", /MB of memory, and this server allows 1\./],
+  ])("%s refuses a job that cannot fit", async (limit, pattern) => {
+    const url = await serve(`--port 0 --token t ${limit}`).firstLine();
+    expect(await run(`rank five.txt --server ${url} --token t`)).toEqual({
       code: 2,
-      stderr: expect.stringContaining("this server stores 1 MB"),
+      stdout: "",
+      stderr: expect.stringMatching(pattern),
     });
-  });
-
-  test("--memory lowers what a job may take", async () => {
-    const question = prepare([...Array(300).keys()], [{ type: "rank" }]);
-    const memoryWith = async (megabytes) => {
-      const client = await connect({
-        url: await start(`serve --port 0 --token t --memory ${megabytes}`).firstLine(),
-        token: "t",
-      });
-      return (await client.plan(question)).bytes.memory;
-    };
-    expect(await memoryWith(1)).toBeLessThan(await memoryWith(2000));
   });
 });
 
