@@ -95,3 +95,14 @@ test("k-means.js assigns each point to its nearest centre", async () => {
     choices.map(Number),
   );
 });
+
+test("auction.js prints the highest bidder and the second bid, and nothing else", async () => {
+  expect(await run("auction")).toBe("A second-price auction of 4 made-up bids\nWinner: paddle B\nPrice: 65\n");
+});
+
+test("salary-survey.js prints the quartiles of its salaries", async () => {
+  const [a, b, c, d] = [48_300, 52_775, 61_250, 135_000];
+  expect(await run("salary-survey")).toContain(
+    `Lower quartile: ${(a + 3 * b) / 4}\nMedian: ${(b + c) / 2}\nUpper quartile: ${(3 * c + d) / 4}\n`,
+  );
+});
