@@ -85,9 +85,15 @@ async function assemble(options: ServerOptions, opened: (() => unknown)[]): Prom
     records.sweep();
     await storage.blobs.sweep();
   };
-  await sweep().catch(monitor.onError);
-  const sweeper = setInterval(() => sweep().catch(monitor.onError), SWEEP_MS).unref();
-  opened.push(() => clearInterval(sweeper));
+  let sweeping = sweep().catch(monitor.onError);
+  await sweeping;
+  const sweeper = setInterval(() => {
+    sweeping = sweeping.then(sweep).catch(monitor.onError);
+  }, SWEEP_MS).unref();
+  opened.push(() => {
+    clearInterval(sweeper);
+    return sweeping;
+  });
 
   const app = await createApp({
     ...settings,

@@ -109,6 +109,7 @@ export function createCall({ url, token, retrySeconds = 120 }: Endpoint): Call {
         return output as OutputOf<typeof route>;
       } catch (wrapped) {
         const error = wrapped instanceof TRPCClientError ? (wrapped.cause ?? wrapped) : wrapped;
+        known ||= error instanceof BlindrankError && error.code === "BUSY";
         const passing =
           error instanceof BlindrankError && (error.code === "BUSY" || (known && error.code === "UNREACHABLE"));
         if (!passing || !(await backoff.wait(error.retryAfterMs, signal))) throw error;

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type { TokenManager } from "@blindrank/eval-server";
 import type { Command } from "commander";
 import { dataOption, UsageError } from "../arguments.ts";
@@ -9,8 +10,8 @@ interface Flags {
 }
 
 async function tokensOf({ data }: Flags, { create = false } = {}): Promise<TokenManager> {
-  if (!create && !existsSync(data))
-    throw new UsageError(`There is no folder ${JSON.stringify(data)}. Give the server's with --data.`);
+  if (!create && !existsSync(join(data, "blindrank.db")))
+    throw new UsageError(`There is no folder ${JSON.stringify(data)} with a server's data. Name one with --data.`);
   return (await import("@blindrank/eval-server")).manageTokens(data);
 }
 

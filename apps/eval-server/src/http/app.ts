@@ -104,6 +104,8 @@ export async function createApp({
     // A path that cannot be decoded never reaches the error handler.
     frameworkErrors: (_error, _request, reply) => refuse(noSuchRoute(), reply),
   });
+  // Before the CORS plugin adds its route, which keeps the handler that it finds.
+  app.setErrorHandler((error, _request, reply) => refuse(error, reply));
   const callers = new WeakMap<FastifyRequest, Caller>();
   const callerOf = (request: FastifyRequest): Caller => callers.get(request) as Caller;
 
@@ -145,7 +147,6 @@ export async function createApp({
   );
   app.removeAllContentTypeParsers();
   app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
-  app.setErrorHandler((error, _request, reply) => refuse(error, reply));
 
   app.get("/healthz", async () => ({ status: "ok" }));
   app.get("/metrics", async (_request, reply) =>

@@ -33,6 +33,13 @@ export function uploadName({ space, hash }: BlobName): string {
   return `${sha256(space).slice(0, 16)}-${hash}`;
 }
 
+function notHeld(hash: string): BlindrankError {
+  return new BlindrankError(
+    "NOT_FOUND",
+    `The server does not hold the upload ${hash}; it may have made room for others. Send it again.`,
+  );
+}
+
 /** Which blobs there are, what holds them, and when they go. */
 export class Blobs {
   readonly #database: Database;
@@ -68,10 +75,7 @@ export class Blobs {
       name.hash,
     );
     if (row) return row.size;
-    throw new BlindrankError(
-      "NOT_FOUND",
-      `The server does not hold the upload ${name.hash}; it may have made room for others. Send it again.`,
-    );
+    throw notHeld(name.hash);
   }
 
   /** Refuses at once if `bytes` more could not fit, even with all of the owner's cache gone. */
@@ -211,6 +215,8 @@ export class Blobs {
     try {
       return await reading;
     } catch (error) {
+      // It was deleted while it was read, which is no fault of the disk.
+      if (!this.#isKnown(hash)) throw notHeld(hash);
       if (error instanceof Damaged) this.#database.run("UPDATE blobs SET complete = 0 WHERE hash = ?", hash);
       throw error;
     }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { createReadStream, existsSync, mkdirSync, renameSync } from "node:fs";
+import { createReadStream, mkdirSync, renameSync, rmSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { BlindrankError, CHUNK_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
@@ -9,7 +9,7 @@ const SLICE_BYTES = 2 ** 20;
 
 export class Damaged extends BlindrankError {
   constructor(hash: string) {
-    const cure = "Nothing else is affected. Upload it again, or restore that file from a backup.";
+    const cure = "Nothing else is affected. Upload it or run its job again, or restore that file from a backup.";
     super("STORAGE_FAILED", `The stored blob ${hash} is damaged or missing. ${cure}`);
   }
 }
@@ -120,9 +120,14 @@ export class Files {
 
   /** The name is free at once, and the slow part follows. What a fault leaves behind, the next sweep takes. */
   #remove(path: string): void {
-    if (!existsSync(path)) return;
     const doomed = join(this.#uploads, `removed-${randomId()}`);
-    renameSync(path, doomed);
+    try {
+      renameSync(path, doomed);
+    } catch (error) {
+      // A full disk may have no room for the new name.
+      if (!isMissing(error)) rmSync(path, { force: true });
+      return;
+    }
     const removal = rm(doomed, { force: true }).catch(() => {});
     this.#removals.add(removal);
     removal.then(() => this.#removals.delete(removal));

@@ -65,7 +65,11 @@ export class Uploads {
     }
     if (known?.complete) return size;
     if (!known && offset > 0) return 0;
-    if (!known) this.#blobs.reserve(account, hash, size);
+    if (!known) {
+      this.#blobs.reserve(account, hash, size);
+      // A chunk that was being written when its upload was dropped must not pass for the start of this one.
+      this.#files.removeUpload(upload);
+    }
 
     const durable = this.#durable && account.owner !== undefined;
     let received = await this.#files.received(upload);
