@@ -1,24 +1,15 @@
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { Parameters } from "@blindrank/ckks";
-import {
-  CHUNK_BYTES,
-  CONTENT_TYPE,
-  decodeFrame,
-  encodeFrame,
-  inputFormat,
-  keyName,
-  randomId,
-} from "@blindrank/shared-protocol";
+import { CHUNK_BYTES, CONTENT_TYPE, encodeFrame, inputFormat, keyName, randomId } from "@blindrank/shared-protocol";
 import { connect, KeySet, prepare } from "blindrank/client";
 import { startServer } from "blindrank/server";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 
-const VALUES = [50, 10, 20, 20, 40];
-const RANKS = [5, 1, 2.5, 2.5, 4];
-const question = prepare(VALUES, [{ type: "rank" }]);
+import { apiOf, failure, ownServer, question, RANKS, sha256, VALUES } from "./support/http.ts";
+
 const { request } = question;
 /** Many seconds of evaluation with few keys. No test lets it finish. */
 const longQuestion = prepare(
@@ -28,19 +19,13 @@ const longQuestion = prepare(
 
 const faults = [];
 const server = await startServer({ port: 0, onError: (error) => faults.push(error) });
+const { http, call, put, uploadKeys, encrypt, submit, evaluate, wait, result } = apiOf(server);
 const plan = await call("plan", { request });
 
 afterAll(async () => {
   await server.close();
   expect(faults).toEqual([]);
 });
-
-/** A server with other options, for one test. */
-async function ownServer(options) {
-  const own = await startServer({ port: 0, threads: 1, ...options });
-  onTestFinished(() => own.close());
-  return own;
-}
 
 /** Something on loopback that is not blindrank, for one test. */
 async function mockServer(handler) {
@@ -52,59 +37,13 @@ async function mockServer(handler) {
   return { port, url: `http://127.0.0.1:${port}`, close };
 }
 
-async function http(path, init, { url, token } = server) {
-  const headers = { "content-type": CONTENT_TYPE, authorization: `Bearer ${token}`, ...init?.headers };
-  const response = await fetch(url + path, { method: "POST", ...init, headers });
-  return { status: response.status, ...decodeFrame(new Uint8Array(await response.arrayBuffer())) };
-}
-
-async function call(route, input, target = server) {
-  const { status, data, error } = await http(`/v1/${route}`, { body: encodeFrame(input) }, target);
-  if (error) throw Object.assign(new Error(error.message), { status, code: error.code });
-  return data;
-}
-
-const failure = (code, pattern) => ({ code, message: expect.stringMatching(pattern) });
-const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
-
-/** Sends bytes [from, to) of a blob, and answers how many the server holds. */
-async function put(blob, from, to, target = server) {
-  const chunk = { hash: sha256(blob), size: blob.length, offset: from, bytes: blob.subarray(from, to) };
-  return (await call("blobs.put", chunk, target)).received;
-}
-
-async function upload(blob) {
-  for (let at = 0; at < blob.length; ) at = await put(blob, at, at + CHUNK_BYTES);
-  return sha256(blob);
-}
-
-async function uploadKeys(keys, specs) {
-  for await (const key of keys.evaluationKeys(plan, specs)) {
-    await call("keys.register", { keySet: keys.id, hash: await upload(key) });
-  }
-}
-
-async function encrypt(subject, keys) {
-  const inputs = [];
-  for await (const input of subject.encrypt(await call("plan", { request: subject.request }), keys)) inputs.push(input);
-  return inputs;
-}
-
-/** Submits the usual request with these ciphertexts, and waits for the job's end. */
-async function evaluate(keys, ciphertexts) {
-  const inputs = await Promise.all(ciphertexts.map(upload));
-  const { job } = await call("jobs.submit", { request, keySet: keys.id, inputs });
-  for (;;) {
-    const status = await call("jobs.status", { job, waitMs: 30_000 });
-    if (status.state === "done" || status.state === "failed") return { job, ...status };
-  }
-}
-
 describe("starting", () => {
   test("a server that is given no token makes its own", async () => {
     const own = await ownServer();
     expect(own.token).not.toBe(server.token);
-    await expect(call("plan", { request }, { ...own, token: server.token })).rejects.toMatchObject({ status: 401 });
+    await expect(apiOf({ ...own, token: server.token }).call("plan", { request })).rejects.toMatchObject({
+      status: 401,
+    });
   });
 
   test("a port that is in use is named", async () => {
@@ -129,7 +68,7 @@ test("a server with a token answers only those who send it", async () => {
   const rank = async (token) => (await connect({ url: guarded.url, token })).rank(VALUES);
   await expect(rank(undefined)).rejects.toMatchObject(failure("UNAUTHORIZED", /needs a token/));
   await expect(rank("wrong")).rejects.toMatchObject(failure("UNAUTHORIZED", /token is wrong/));
-  await expect(put(randomBytes(100), 0, 100, { ...guarded, token: "wrong" })).rejects.toMatchObject({ status: 401 });
+  await expect(apiOf({ ...guarded, token: "wrong" }).put(randomBytes(100))).rejects.toMatchObject({ status: 401 });
   expect(await rank("right")).toEqual(RANKS);
 });
 
@@ -213,7 +152,7 @@ describe("storage", () => {
   });
 
   test("keys that made room for another client's are sent again", async () => {
-    const own = await ownServer({ storageBytes: 1.2 * (plan.bytes.keys + plan.bytes.input) });
+    const own = await ownServer({ storageBytes: 1.2 * (plan.bytes.keys + plan.bytes.input + plan.bytes.result) });
     const [one, other] = [await connect(own), await connect(own)];
     await one.run(question);
     await other.run(question);
@@ -223,43 +162,42 @@ describe("storage", () => {
   });
 
   test("the least recently used upload goes first, and none goes for a chunk that is out of turn", async () => {
-    const small = await ownServer({ storageBytes: 250_000 });
+    const { put } = apiOf(await ownServer({ storageBytes: 250_000 }));
     const [a, b, c] = [0, 1, 2].map(() => randomBytes(100_000));
-    const held = (blob) => put(blob, 1, 2, small);
-    await put(a, 0, a.length, small);
-    await put(b, 0, b.length, small);
+    const held = (blob) => put(blob, 1, 2);
+    await put(a, 0, a.length);
+    await put(b, 0, b.length);
     expect([await held(c), await held(b), await held(a)]).toEqual([0, b.length, a.length]);
-    await put(c, 0, c.length, small);
+    await put(c, 0, c.length);
     expect([await held(b), await held(a), await held(c)]).toEqual([0, a.length, c.length]);
-    await expect(put(randomBytes(250_001), 0, 1, small)).rejects.toMatchObject(failure("TOO_LARGE", /250001 bytes/));
+    await expect(put(randomBytes(250_001), 0, 1)).rejects.toMatchObject(failure("TOO_LARGE", /left for you/));
   });
 
   test("a job whose uploads would push each other out is refused at its plan", async () => {
     const own = await ownServer({ storageBytes: plan.bytes.keys + plan.bytes.input });
-    await expect((await connect(own)).plan(question)).rejects.toMatchObject(failure("TOO_LARGE", /more storage/));
+    await expect((await connect(own)).run(question)).rejects.toMatchObject(failure("TOO_LARGE", /more storage/));
   });
 });
 
 describe("jobs, route by route", () => {
   const keys = KeySet.generate();
-  beforeAll(() => uploadKeys(keys, plan.keys));
+  beforeAll(() => uploadKeys(keys));
 
   test("a missing key is named", async () => {
     const [partial, last] = [KeySet.generate(), plan.keys.at(-1)];
     await uploadKeys(partial, plan.keys.slice(0, -1));
     expect(await call("keys.missing", { keySet: partial.id, ...plan })).toEqual([last]);
-    const { job, error } = await evaluate(partial, await encrypt(question, partial));
-    expect(error).toEqual({
+    await expect(submit(partial, await encrypt(question, partial))).rejects.toMatchObject({
       code: "MISSING_KEYS",
       message: expect.stringContaining(keyName(plan.ringDimension, last)),
     });
-    await expect(call("jobs.result", { job })).rejects.toMatchObject(failure("NOT_FOUND", /failed/));
   });
 
   test("a ciphertext for another plan is refused", async () => {
     const longer = prepare([...VALUES, ...VALUES], [{ type: "rank" }]);
-    const { error } = await evaluate(keys, await encrypt(longer, keys));
+    const { job, error } = await evaluate(keys, await encrypt(longer, keys));
     expect(error).toEqual(failure("INVALID_MESSAGE", /another plan/));
+    await expect(result(job)).rejects.toMatchObject(failure("NOT_FOUND", /failed/));
   });
 
   test("a damaged residue fails its job alone", async () => {
@@ -270,25 +208,41 @@ describe("jobs, route by route", () => {
     expect((await evaluate(keys, [damaged])).error).toEqual(failure("INVALID_MESSAGE", /damaged.*residue/));
 
     const { job } = await evaluate(keys, [intact]);
-    expect(await question.decrypt(plan, keys, await call("jobs.result", { job }))).toEqual([RANKS]);
+    expect(await question.decrypt(plan, keys, await result(job))).toEqual([RANKS]);
   });
 
   test("a result comes from any offset, until its job is removed", async () => {
     const { job, size } = await evaluate(keys, await encrypt(question, keys));
-    const whole = await call("jobs.result", { job });
+    const whole = await result(job);
     expect(whole).toHaveLength(size);
-    expect(await call("jobs.result", { job, offset: size - 10 })).toEqual(whole.subarray(-10));
+    expect(await call("jobs.result", { job, offset: size - 10 })).toEqual({ bytes: whole.subarray(-10), size });
     await call("jobs.remove", { job });
     await expect(call("jobs.result", { job })).rejects.toMatchObject(failure("NOT_FOUND", /no such job/));
   });
 
-  test("a server with 64 jobs is busy until one is removed", async () => {
-    const own = await ownServer({});
-    const submit = () => call("jobs.submit", { request, keySet: randomId(), inputs: [] }, own);
-    const [first] = await Promise.all(Array.from({ length: 64 }, submit));
-    await expect(submit()).rejects.toMatchObject({ status: 503, code: "BUSY" });
-    await call("jobs.remove", first, own);
-    expect(await submit()).toHaveProperty("job");
+  test("a job that is submitted again runs once, and its id cannot be taken for another", async () => {
+    const [job, ciphertexts] = [randomId(), await encrypt(question, keys)];
+    const inputs = [sha256(ciphertexts[0])];
+    const again = (change) => call("jobs.submit", { job, request, keySet: keys.id, inputs, ...change });
+    await put(ciphertexts[0]);
+    expect(await Promise.all([again(), again()])).toEqual([{ job }, { job }]);
+    const ending = await wait(job);
+    expect(ending.state).toBe("done");
+    expect(await again()).toEqual({ job });
+    expect(await call("jobs.status", { job })).toEqual(ending);
+    await expect(again({ inputs: [] })).rejects.toMatchObject(failure("INVALID_INPUT", /Another job has that id/));
+  });
+
+  test.each([
+    [{ memoryBytes: 1e6 }, /MB of memory, and this server allows 1\./],
+    [{ maxJobSeconds: 1e-3 }, /seconds, and this server allows/],
+  ])("a job beyond %j is refused before any key is made, and at its submission", async (limit, pattern) => {
+    const own = await ownServer(limit);
+    const stages = [];
+    const run = (await connect(own)).run(question, { onProgress: ({ stage }) => stages.push(stage) });
+    await expect(run).rejects.toMatchObject(failure("TOO_LARGE", pattern));
+    expect(stages).toEqual([]);
+    await expect(apiOf(own).submit(keys, [])).rejects.toMatchObject({ status: 413, ...failure("TOO_LARGE", pattern) });
   });
 });
 
@@ -305,8 +259,9 @@ describe("jobs, through the SDK", () => {
     }
   });
 
-  test("a long job reports progress, lets plans through, and can be cancelled without harm to the next", async () => {
-    const client = await connect(server);
+  test("a long job reports progress, lets plans through, fills a queue of one, and can be cancelled", async () => {
+    const own = await ownServer({ maxQueued: 1 });
+    const [client, api] = [await connect(own), apiOf(own)];
     const controller = new AbortController();
     let latest = 0;
     const onProgress = ({ stage, fraction }) => {
@@ -318,6 +273,10 @@ describe("jobs, through the SDK", () => {
     await passes(0);
     expect(await client.plan(question)).toMatchObject({ primes: plan.primes });
     await passes(latest);
+    const busy = await api.submit(KeySet.generate(), []).catch((error) => error);
+    expect(busy).toMatchObject({ status: 503, ...failure("BUSY", /queue is full/) });
+    expect(busy.retryAfterMs).toBeGreaterThanOrEqual(500);
+    expect(busy.headers.get("retry-after")).toBe(String(Math.ceil(busy.retryAfterMs / 1000)));
     controller.abort();
     expect(await outcome).toMatchObject({ code: "CANCELLED" });
     expect(latest).toBeLessThan(1);
@@ -327,14 +286,42 @@ describe("jobs, through the SDK", () => {
   const lists = [VALUES, [3, 1, 2], [1, 2, 3, 5, 4]];
   const ranks = [RANKS, [3, 1, 2], [1, 2, 3, 5, 4]];
 
-  test("clients that ask at once each get their own answer", async () => {
-    const answers = lists.map(async (list) => (await connect(server)).rank(list));
+  test("clients that ask at once each get their own answer, even from a queue of one", async () => {
+    const own = await ownServer({ maxQueued: 1 });
+    const answers = lists.map(async (list) => (await connect(own)).rank(list));
     expect(await Promise.all(answers)).toEqual(ranks);
   });
 
   test("queries that one client asks at once each get their own answer", async () => {
     const client = await connect(server);
     expect(await Promise.all(lists.map((list) => client.rank(list)))).toEqual(ranks);
+  });
+});
+
+describe("retries", () => {
+  const busy = (response) =>
+    response
+      .writeHead(503, { "content-type": CONTENT_TYPE })
+      .end(encodeFrame({ error: { code: "BUSY", message: "Full.", retryAfterMs: 10 } }));
+  const gone = (response) => response.destroy();
+  const good = (response) => response.setHeader("content-type", CONTENT_TYPE).end(encodeFrame({ data: plan }));
+
+  /** Asks for a plan from a server that gives these replies in turn. */
+  async function planFrom(replies, retrySeconds) {
+    const { url } = await mockServer((incoming, response) => buffer(incoming).then(() => replies.shift()(response)));
+    return (await connect({ url, retrySeconds })).plan(question);
+  }
+
+  test("the SDK waits for a server that is busy, and then away", async () => {
+    expect(await planFrom([busy, busy, gone, good])).toMatchObject({ primes: plan.primes });
+  });
+
+  test("without patience, the first refusal is the error", async () => {
+    await expect(planFrom([busy, good], 0)).rejects.toMatchObject({ code: "BUSY", retryAfterMs: 10 });
+  });
+
+  test("a server that has never answered is not waited for", async () => {
+    await expect(planFrom([gone, good])).rejects.toMatchObject({ code: "UNREACHABLE" });
   });
 });
 
