@@ -1,14 +1,30 @@
 // Bytes that an earlier release wrote. They pin the secret's derivation, seed expansion, packing, the order of
 // transforms and slots, and the primes: a change to any of these strands what users have stored.
-import { readFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { Parameters } from "@blindrank/ckks";
-import { decodeFrame, encodeFrame, evaluationKeyFormat, inputFormat, resultFormat } from "@blindrank/shared-protocol";
-import { describe, expect, test } from "vitest";
+import {
+  charterFormat,
+  decodeFrame,
+  encodeFrame,
+  evaluationKeyFormat,
+  inputFormat,
+  resultFormat,
+  sha256,
+} from "@blindrank/shared-protocol";
+import * as sdk from "blindrank/client";
+import { startServer } from "blindrank/server";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { checkCharter, organiserToken } from "../packages/client-sdk/src/hosted/collection.ts";
+import { parseLink } from "../packages/client-sdk/src/hosted/invitation.ts";
+import { openManifest } from "../packages/client-sdk/src/hosted/manifest.ts";
 import { encryptorOf, holderOf, KeySet, PublicKey } from "../packages/client-sdk/src/keys/key-set.ts";
 import { readFields } from "../packages/client-sdk/src/values/fields.ts";
 import { distance, evaluate, rotated } from "./support/rig.ts";
 
 const stored = (name) => Uint8Array.from(readFileSync(new URL(`fixtures/v1/${name}.bin`, import.meta.url)));
+const hosted = JSON.parse(readFileSync(new URL("fixtures/v1/hosted.json", import.meta.url), "utf8"));
 
 const chain = Parameters.standard(2 ** 13);
 const SLOTS = Float64Array.from({ length: 2 ** 12 }, (_, slot) => (slot * slot) % 17);
@@ -45,6 +61,54 @@ test("the result gives its fields", async () => {
   expect(readFields(slots, answers, true)).toEqual([[[10n, 2n, 5n, 5n, 8n]], [[0x1234n]]]);
 });
 
+test("the protected key set opens with its passphrase", async () => {
+  const keys = await KeySet.unlock(stored("protected-key-set"), hosted.passphrase);
+  expect(keys.toBytes()).toEqual(stored("public-test-key-set"));
+});
+
+test("the sealed manifest opens for its own dataset alone", async () => {
+  const open = (id) => openManifest(publicTestKeys(), id, stored("sealed-manifest"));
+  expect(await open(hosted.dataset)).toEqual({
+    length: 4,
+    positions: [0, 2, 3],
+    grid: { origin: "5", step: "20", exponent: -1, last: "1", levels: 2 },
+  });
+  await expect(open("0".repeat(32))).rejects.toMatchObject({ code: "DECRYPTION_FAILED" });
+});
+
+test("the charter has its link's fingerprint, and its rules", async () => {
+  const { id, fingerprint } = parseLink(hosted.link);
+  const charter = charterFormat.decode(stored("charter"));
+  expect([charter.id, await sha256(stored("charter"))]).toEqual([id, fingerprint]);
+  expect(charter.rules).toEqual({
+    title: "fixture",
+    format: { min: 0, max: 10, step: 1 },
+    levels: 11,
+    capacity: 4,
+    minimum: 3,
+    allow: [{ type: "max" }],
+  });
+  expect(() => checkCharter(charter)).not.toThrow();
+});
+
+test("the key set gives the same organiser's token", async () => {
+  expect(await organiserToken(publicTestKeys(), "0".repeat(32))).toBe(
+    "d99ad3a92b27395b7c7926e784022ff424563c29d34f693e1a72f34807c7e33b",
+  );
+});
+
+test("a server opens the data folder, knows its token, and answers from its dataset", async () => {
+  const data = mkdtempSync(join(tmpdir(), "blindrank-stored-"));
+  onTestFinished(() => rmSync(data, { recursive: true }));
+  cpSync(new URL("fixtures/v1/data", import.meta.url), data, { recursive: true });
+  const server = await startServer({ port: 0, data, threads: 1 });
+  onTestFinished(() => server.close());
+  const keys = sdk.KeySet.fromBytes(stored("public-test-key-set"));
+  const { datasets } = await sdk.connect({ url: server.url, token: hosted.token, keys });
+  expect(await datasets.list()).toMatchObject([{ id: hosted.dataset, name: "fixture", length: 3 }]);
+  expect(await datasets.query(hosted.dataset, [{ type: "rank" }])).toEqual([[2.5, null, 1, 2.5]]);
+});
+
 test.each([
   [2 ** 13, 7, 1073692673, 1073184769],
   [2 ** 14, 14, 1073643521, 1068466177],
@@ -62,19 +126,24 @@ describe.each([
   ["ciphertext", inputFormat.decode],
   ["evaluation-key", evaluationKeyFormat.decode],
   ["result", resultFormat.decode],
+  ["charter", charterFormat.decode],
+  ["protected-key-set", (bytes) => KeySet.unlock(bytes, hosted.passphrase)],
+  ["sealed-manifest", (bytes) => openManifest(publicTestKeys(), hosted.dataset, bytes)],
 ])("%s", (name, open) => {
   const bytes = stored(name);
   const failure = (code) => expect.objectContaining({ name: "BlindrankError", code });
 
-  test("is version 1, and a newer format or frame asks for an upgrade", () => {
+  test("is version 1, and a newer format or frame asks for an upgrade", async () => {
     const value = decodeFrame(bytes);
     const FRAME_VERSION_AT = 4;
     expect(value.version).toBe(1);
-    expect(() => open(encodeFrame({ ...value, version: 2 }))).toThrow(failure("UNSUPPORTED_VERSION"));
-    expect(() => open(bytes.with(FRAME_VERSION_AT, 2))).toThrow(failure("UNSUPPORTED_VERSION"));
+    await expect(async () => open(encodeFrame({ ...value, version: 2 }))).rejects.toThrow(
+      failure("UNSUPPORTED_VERSION"),
+    );
+    await expect(async () => open(bytes.with(FRAME_VERSION_AT, 2))).rejects.toThrow(failure("UNSUPPORTED_VERSION"));
   });
 
-  test("is refused when its last byte is lost", () => {
-    expect(() => open(bytes.subarray(0, -1))).toThrow(failure("INVALID_MESSAGE"));
+  test("is refused when its last byte is lost", async () => {
+    await expect(async () => open(bytes.subarray(0, -1))).rejects.toThrow(failure("INVALID_MESSAGE"));
   });
 });
