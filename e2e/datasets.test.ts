@@ -196,3 +196,9 @@ describe("key files", () => {
     expect(String(read("garbage.key"))).toBe("not a key");
   });
 });
+
+test("a dataset whose jobs the server would refuse is refused before its upload", async () => {
+  const small = await startServer({ port: 0, threads: 1, memoryBytes: 1e6 });
+  onTestFinished(() => small.close());
+  await refused((await connect(small)).datasets.put(FIVE, { allow: ["rank"] }), "TOO_LARGE", /MB of memory/);
+});

@@ -11,6 +11,7 @@ import {
   storedOf,
 } from "@blindrank/shared-protocol";
 import { forbidden } from "./access/callers.ts";
+import { checkJobLimits, type JobLimits } from "./jobs/admission.ts";
 import type { Subject } from "./jobs/subject.ts";
 import type { Storage } from "./storage/storage.ts";
 
@@ -24,8 +25,10 @@ function holderOf(owner: string, id: string): string {
 export class Datasets {
   readonly #storage: Storage;
   readonly #planning: Planning;
+  readonly #limits: JobLimits;
 
-  constructor(storage: Storage, planning: Planning) {
+  constructor(storage: Storage, planning: Planning, limits: JobLimits) {
+    this.#limits = limits;
     this.#storage = storage;
     this.#planning = planning;
   }
@@ -37,7 +40,10 @@ export class Datasets {
         "A dataset is one column of numbers or labels. Upload each on its own.",
       );
     }
-    const { plan } = await this.#planning.outline(datasetBrief(terms));
+    const outline = await this.#planning.outline(datasetBrief(terms));
+    // Admitted as its hardest job, so that nothing is stored that could never be asked.
+    checkJobLimits(outline, this.#limits);
+    const { plan } = outline;
     this.#storage.blobs.checkRoom(owner, plan.bytes.input);
     return plan;
   }

@@ -116,5 +116,12 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
 
 export function serviceFor(parts: Parts, caller: Caller): Service {
   const handlers = handlersOf(parts, caller);
-  return { call: async (route, input) => handlers[route](input) as never };
+  return {
+    async call(route, input) {
+      const output = await handlers[route](input);
+      // Nothing is acknowledged before it is on the disk, but for a worker's passing values.
+      if (caller.role !== "worker") await parts.storage.database.sync();
+      return output as never;
+    },
+  };
 }

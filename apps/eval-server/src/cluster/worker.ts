@@ -7,11 +7,11 @@ import {
   type Call,
   createCall,
   download,
-  sha256,
   upload,
 } from "@blindrank/shared-protocol";
 import { Worker as QueueWorker } from "bullmq";
 import { createLogger, type LogLevel } from "../monitor.ts";
+import { sha256 } from "../storage/blobs.ts";
 import { BlobCache } from "./cache.ts";
 import { connectRedis, TASK_QUEUE, type Ticket } from "./redis.ts";
 
@@ -44,6 +44,11 @@ function parse(bytes: Uint8Array): never {
   return JSON.parse(new TextDecoder().decode(bytes)) as never;
 }
 
+/** The processor's threads read these in place, where other bytes are copied for each task. */
+function sharedBytes(size: number): Uint8Array {
+  return new Uint8Array(new SharedArrayBuffer(size));
+}
+
 async function perform(
   processor: Processor,
   cache: BlobCache,
@@ -51,25 +56,22 @@ async function perform(
   { setting, task, keys, reads }: Assignment,
 ): Promise<Record<string, string>> {
   const fetch = async (hash: string): Promise<Uint8Array> => {
-    const bytes = await download((offset) => call("work.read", { hash, offset }));
-    if ((await sha256(bytes)) !== hash) throw new Error(`The blob ${hash} changed on its way from the server.`);
+    const bytes = await download((offset) => call("work.read", { hash, offset }), sharedBytes);
+    if (sha256(bytes) !== hash) throw new Error(`The blob ${hash} changed on its way from the server.`);
     return bytes;
   };
   const cached = (id: string): Blob => ({ id, read: () => cache.get(id, () => fetch(id)) });
   // The processor keeps keys expanded, so their bytes need no cache.
   const keyBlobs = keys.map((id) => ({ id, read: () => fetch(id) }));
   const values = new Map(Object.entries(reads).map(([name, hashes]) => [name, hashes.map(cached)]));
-  const writes: Record<string, string> = {};
-  for (const [name, bytes] of await processor.perform(
-    parse(await cached(setting).read()),
-    parse(task),
-    keyBlobs,
-    values,
-  )) {
-    writes[name] = await upload(call, bytes);
-    cache.set(writes[name], bytes);
-  }
-  return writes;
+  const outputs = await processor.perform(parse(await cached(setting).read()), parse(task), keyBlobs, values);
+  // One value often goes to two names, as the same bytes.
+  const uploads = new Map<Uint8Array, Promise<string>>(
+    [...new Set(outputs.values())].map((bytes) => [bytes, upload(call, bytes)]),
+  );
+  return Object.fromEntries(
+    await Promise.all([...outputs].map(async ([name, bytes]) => [name, await uploads.get(bytes)])),
+  );
 }
 
 /** Takes tasks from Redis, one at a time, and their blobs from the server. It keeps nothing that matters. */

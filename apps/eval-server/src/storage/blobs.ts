@@ -171,7 +171,7 @@ export class Blobs {
         this.#database.run("DELETE FROM blobs WHERE space = ? AND hash = ?", name.space, name.hash);
         this.#database.afterCommit(() => {
           this.#files.removeUpload(uploadName(name));
-          if (!this.#isKnown(name.hash)) this.#files.removeBlob(name.hash);
+          this.#removeWhenSynced(name.hash);
         });
       }
     });
@@ -192,11 +192,21 @@ export class Blobs {
     const { blobs, uploads } = await this.#files.list();
     const unfinished = new Set(this.#select("NOT complete").map(uploadName));
     for (const upload of uploads) if (!unfinished.has(upload)) this.#files.removeUpload(upload);
-    for (const hash of blobs) if (!this.#isKnown(hash)) this.#files.removeBlob(hash);
+    for (const hash of blobs) if (!this.#isKnown(hash)) this.#removeWhenSynced(hash);
+    await this.#database.sync();
   }
 
   #select(condition: string, ...parameters: (string | number)[]): (BlobName & { size: number })[] {
     return this.#database.all(`SELECT space, hash, size FROM blobs WHERE ${condition}`, ...parameters);
+  }
+
+  /** Any sooner, a power cut could bring back the record without its file. A file that stays, the sweep takes. */
+  #removeWhenSynced(hash: string): void {
+    const remove = (): void => void (this.#isKnown(hash) || this.#files.removeBlob(hash));
+    this.#database
+      .sync()
+      .then(remove)
+      .catch(() => {});
   }
 
   #isKnown(hash: string): boolean {

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
@@ -25,6 +25,15 @@ test("each migration runs once, and keeps the data", () => {
   expect(notesAfter(FIRST)).toEqual([{ text: "kept" }]);
   expect(notesAfter(FIRST, SECOND)).toEqual([{ text: "kept", stars: 3 }]);
   expect(notesAfter(FIRST, SECOND)).toEqual([{ text: "kept", stars: 3 }]);
+});
+
+test("after closing, the one file is a whole backup", () => {
+  notesAfter(FIRST);
+  const copy = mkdtempSync(join(folder, "copy-"));
+  copyFileSync(join(folder, "blindrank.db"), join(copy, "blindrank.db"));
+  const restored = new Database(copy, false, ["CREATE TABLE notes (text TEXT)"]);
+  onTestFinished(() => restored.close());
+  expect(restored.all("SELECT * FROM notes")).toEqual([{ text: "kept" }]);
 });
 
 test("a folder of a newer release is refused", () => {

@@ -1,5 +1,6 @@
 // The one module that knows libsql, which aborts the process on a boolean or a lone Buffer: so only text, numbers
 // and null get through.
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { BlindrankError } from "@blindrank/shared-protocol";
 import Sqlite from "libsql";
@@ -14,15 +15,20 @@ export class Database {
   readonly #sqlite: Sqlite.Database;
   #inTransaction = false;
   readonly #afterCommit: (() => void)[] = [];
+  /** The write-ahead log, if commits must reach the disk. */
+  readonly #log: string | undefined;
+  #unsynced = false;
+  #syncing: Promise<void> = Promise.resolve();
 
-  /** Without `durable`, nothing waits for the disk. */
+  /** A commit outlasts the process at once, and a power cut after `sync`. Without `durable`, nothing waits for the disk. */
   constructor(folder: string, durable: boolean, migrations: readonly string[] = MIGRATIONS) {
     this.#sqlite = new Sqlite(join(folder, "blindrank.db"));
+    this.#log = durable ? join(folder, "blindrank.db-wal") : undefined;
     try {
       this.#sqlite.exec(
         `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON`,
       );
-      this.#sqlite.exec(`PRAGMA synchronous = ${durable ? "FULL" : "OFF"}`);
+      this.#sqlite.exec(`PRAGMA synchronous = ${durable ? "NORMAL" : "OFF"}`);
       this.transaction(() => this.#migrate(migrations));
     } catch (error) {
       this.close();
@@ -32,6 +38,7 @@ export class Database {
 
   run(sql: string, ...parameters: Parameter[]): void {
     this.#sqlite.prepare(sql).run(parameters);
+    this.#unsynced = true;
   }
 
   all<Row>(sql: string, ...parameters: Parameter[]): Row[] {
@@ -73,7 +80,31 @@ export class Database {
     this.#afterCommit.push(action);
   }
 
+  /** Waits for the disk on another thread. SQLite would wait on this one, and hold up every other request. */
+  sync(): Promise<void> {
+    const log = this.#log;
+    const flush = async (): Promise<void> => {
+      if (!log || !this.#unsynced) return;
+      this.#unsynced = false;
+      try {
+        const file = await open(log, "r+");
+        await file.datasync().finally(() => file.close());
+      } catch (error) {
+        this.#unsynced = true;
+        throw error;
+      }
+    };
+    this.#syncing = this.#syncing.then(flush, flush);
+    return this.#syncing;
+  }
+
+  /** Leaves everything in the one file, so that a copy of it is a whole backup. */
   close(): void {
+    try {
+      this.#sqlite.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+    } catch {
+      // On a full disk the log stays, and the next start reads it.
+    }
     this.#sqlite.close();
   }
 

@@ -42,6 +42,7 @@ export function openStorage(data: string | undefined, limit: number): Storage {
     const files = new Files(folder);
     const blobs = new Blobs(database, files, limit);
     const close = async (): Promise<void> => {
+      await database.sync().catch(() => {});
       await files.settled();
       database.close();
       unlock();

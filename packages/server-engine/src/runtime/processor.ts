@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { blockBytes, type Chain } from "@blindrank/ckks";
 import { inputFormat, throwIfCancelled } from "@blindrank/shared-protocol";
 import { stepsOf } from "../evaluator/program.ts";
+import { familyOf } from "../statistics/context.ts";
 import { type Task, traceTask } from "../statistics/tasks.ts";
 import type { WorkSetting } from "./dispatched.ts";
 import type { CheckedOptions, JobOptions } from "./options.ts";
@@ -50,10 +51,15 @@ export class Processor {
         for (const blob of blobs) await backend.put(name, inputFormat.decode(await blob.read()).ciphertext);
       }
       await backend.run([task]);
-      const writes = new Map<string, Uint8Array>();
-      for (const { name } of stepsOf(traceTask(setting, task).program(), "write")) {
-        if (!writes.has(name))
-          writes.set(name, inputFormat.encode({ ciphertext: await backend.unload(name), layout: {} }));
+      const steps = stepsOf(traceTask(setting, task).program(), "write");
+      const [writes, packed] = [new Map<string, Uint8Array>(), new Map<string, Uint8Array>()];
+      for (const name of new Set(steps.map((step) => step.name))) {
+        // Names that get the same registers in the same shape get the very same bytes.
+        const sources = steps.filter((step) => step.name === name).map(({ source }) => source);
+        const content = JSON.stringify([sources, shapes[familyOf(name)]]);
+        const bytes = packed.get(content) ?? inputFormat.encode({ ciphertext: await backend.unload(name), layout: {} });
+        packed.set(content, bytes);
+        writes.set(name, bytes);
       }
       return writes;
     });
