@@ -65,10 +65,16 @@ async function perform(
   const keyBlobs = keys.map((id) => ({ id, read: () => fetch(id) }));
   const values = new Map(Object.entries(reads).map(([name, hashes]) => [name, hashes.map(cached)]));
   const outputs = await processor.perform(parse(await cached(setting).read()), parse(task), keyBlobs, values);
+  // The next stage often reads here what this one wrote here.
+  const publish = async (bytes: Uint8Array): Promise<string> => {
+    const hash = await upload(call, bytes);
+    const shared = sharedBytes(bytes.length);
+    shared.set(bytes);
+    cache.set(hash, shared);
+    return hash;
+  };
   // One value often goes to two names, as the same bytes.
-  const uploads = new Map<Uint8Array, Promise<string>>(
-    [...new Set(outputs.values())].map((bytes) => [bytes, upload(call, bytes)]),
-  );
+  const uploads = new Map([...new Set(outputs.values())].map((bytes) => [bytes, publish(bytes)]));
   return Object.fromEntries(
     await Promise.all([...outputs].map(async ([name, bytes]) => [name, await uploads.get(bytes)])),
   );

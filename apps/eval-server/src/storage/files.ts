@@ -1,28 +1,14 @@
-import { createHash } from "node:crypto";
-import { createReadStream, mkdirSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { BlindrankError, CHUNK_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
-
-/** Small enough that hashing one never holds up another request. */
-const SLICE_BYTES = 2 ** 20;
+import { hashOf } from "./hashing.ts";
 
 export class Damaged extends BlindrankError {
   constructor(hash: string) {
     const cure = "Nothing else is affected. Upload it or run its job again, or restore that file from a backup.";
     super("STORAGE_FAILED", `The stored blob ${hash} is damaged or missing. ${cure}`);
   }
-}
-
-async function hashOf(path: string, into?: Uint8Array): Promise<string> {
-  const hasher = createHash("sha256");
-  let at = 0;
-  for await (const slice of createReadStream(path, { highWaterMark: SLICE_BYTES })) {
-    hasher.update(slice);
-    into?.set(slice, at);
-    at += slice.length;
-  }
-  return hasher.digest("hex");
 }
 
 function isMissing(error: unknown): boolean {
