@@ -1,10 +1,9 @@
 // The paper's worked examples, through its own algorithms. They take values in [0, 1], so 20 is sent as 0.2.
-import { Parameters } from "@blindrank/ckks";
+import { Parameters, randomSeed } from "@blindrank/ckks";
 import { paper, simulate } from "blindrank/engine";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { plainAnswer } from "../bench/src/reference.ts";
-import { randomSeed } from "../packages/client-sdk/src/keys/sampling.ts";
 import { SecretKey } from "../packages/client-sdk/src/keys/secret-key.ts";
 import { chooseKeys } from "../packages/server-engine/src/planner/keys.ts";
 import { traceCircuit } from "../packages/server-engine/src/runtime/circuit.ts";
