@@ -25,7 +25,7 @@ test("blindrank publishes this entry of the SDK alone, and it exports none of th
 
 test("a key set makes keys, and does not decrypt", () => {
   expect(membersOf(sdk.KeySet.generate())).toEqual(["id"]);
-  expect(membersOf(sdk.KeySet.prototype).sort()).toEqual(["evaluationKeys", "publicKey", "toBytes"]);
+  expect(membersOf(sdk.KeySet.prototype).sort()).toEqual(["evaluationKeys", "lock", "publicKey", "toBytes"]);
 });
 
 test("the only decryption within reach is a question's, which rounds and checks", async () => {
