@@ -27,10 +27,7 @@ export async function upload(call: Call, bytes: Uint8Array, signal?: AbortSignal
   return hash;
 }
 
-export async function download(
-  pieceAt: (offset: number) => Promise<Piece>,
-  allocate = (size: number): Uint8Array => new Uint8Array(size),
-): Promise<Uint8Array> {
+export async function download(pieceAt: (offset: number) => Promise<Piece>): Promise<Uint8Array> {
   let whole: Uint8Array | undefined;
   for (let offset = 0; !whole || offset < whole.length; ) {
     const { bytes, size } = Object(await pieceAt(offset));
@@ -39,7 +36,7 @@ export async function download(
     if (!fits || (whole && size !== whole.length)) {
       throw new BlindrankError("INVALID_MESSAGE", confusedServer("a download has another size than it said"));
     }
-    whole ??= allocate(size);
+    whole ??= new Uint8Array(size);
     whole.set(bytes, offset);
     offset += bytes.length;
   }

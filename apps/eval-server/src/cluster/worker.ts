@@ -44,11 +44,6 @@ function parse(bytes: Uint8Array): never {
   return JSON.parse(new TextDecoder().decode(bytes)) as never;
 }
 
-/** The processor's threads read these in place, where other bytes are copied for each task. */
-function sharedBytes(size: number): Uint8Array {
-  return new Uint8Array(new SharedArrayBuffer(size));
-}
-
 async function perform(
   processor: Processor,
   cache: BlobCache,
@@ -56,7 +51,7 @@ async function perform(
   { setting, task, keys, reads }: Assignment,
 ): Promise<Record<string, string>> {
   const fetch = async (hash: string): Promise<Uint8Array> => {
-    const bytes = await download((offset) => call("work.read", { hash, offset }), sharedBytes);
+    const bytes = await download((offset) => call("work.read", { hash, offset }));
     if (sha256(bytes) !== hash) throw new Error(`The blob ${hash} changed on its way from the server.`);
     return bytes;
   };
@@ -68,9 +63,7 @@ async function perform(
   // The next stage often reads here what this one wrote here.
   const publish = async (bytes: Uint8Array): Promise<string> => {
     const hash = await upload(call, bytes);
-    const shared = sharedBytes(bytes.length);
-    shared.set(bytes);
-    cache.set(hash, shared);
+    cache.set(hash, bytes);
     return hash;
   };
   // One value often goes to two names, as the same bytes.

@@ -138,7 +138,7 @@ export class Runner {
   /** Keys are looked up by today's plan, which after an upgrade may not be the one that the job came with. */
   #suppliesOf(job: JobRecord, { ringDimension, keys: specs }: Plan): Supplies<StoredBlob> {
     const { records, storage } = this.#parts;
-    const blobOf = ({ hash }: BlobName): StoredBlob => ({ id: hash, read: () => storage.blobs.read(hash, true) });
+    const blobOf = ({ hash }: BlobName): StoredBlob => ({ id: hash, read: () => storage.blobs.read(hash) });
     const keys = storage.keys.find(job.owner, job.keySet, ringDimension, specs).map((name, i) => {
       const missing = missingKey(ringDimension, specs[i]);
       if (!name) throw missing;

@@ -157,8 +157,8 @@ export class Blobs {
     return names;
   }
 
-  read(hash: string, shared = false): Promise<Uint8Array> {
-    return this.#noteDamage(hash, this.#files.read(hash, shared));
+  read(hash: string): Promise<Uint8Array> {
+    return this.#noteDamage(hash, this.#files.read(hash));
   }
 
   piece(hash: string, offset: number): Promise<Piece> {

@@ -63,10 +63,9 @@ export class Files {
     await folder.sync().finally(() => folder.close());
   }
 
-  /** Checked against its hash. Threads read `shared` bytes in place, but the collector is slow to free them. */
-  async read(hash: string, shared = false): Promise<Uint8Array> {
-    const size = await this.#sizeOf(hash);
-    const bytes = new Uint8Array(shared ? new SharedArrayBuffer(size) : new ArrayBuffer(size));
+  /** Checked against its hash. */
+  async read(hash: string): Promise<Uint8Array> {
+    const bytes = new Uint8Array(await this.#sizeOf(hash));
     if ((await hashOf(join(this.#blobs, hash), bytes)) !== hash) throw new Damaged(hash);
     return bytes;
   }

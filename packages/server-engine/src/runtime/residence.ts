@@ -9,21 +9,14 @@ export function allocatePair(heap: Heap, limbs: number): Pair {
   return [heap.allocate(limbs), heap.allocate(limbs)];
 }
 
-/** Workers see shared bytes in place. Any others are copied to each, so only the part that matters is handed over. */
-export function forThreads<Packed extends { body: Uint8Array; seed?: Uint8Array | undefined }>(packed: Packed): Packed {
-  const seed = packed.seed && Uint8Array.from(packed.seed);
-  if (packed.body.buffer instanceof SharedArrayBuffer) return { ...packed, seed };
-  const body = new Uint8Array(new SharedArrayBuffer(packed.body.length));
-  body.set(packed.body);
-  return { ...packed, seed, body };
-}
-
 /** What stays in the pool's memory from one job to the next: a ring's tables, and the last job's keys, expanded. */
 export class Residence {
   readonly ringDimension: number;
   readonly heap: Heap;
   readonly #pool: Pool;
   readonly #keys = new Map<unknown, SwitchingKey>();
+
+  #staging = new Uint8Array(new SharedArrayBuffer(0));
 
   private constructor(pool: Pool, ringDimension: number) {
     this.ringDimension = ringDimension;
@@ -42,6 +35,20 @@ export class Residence {
     return residence;
   }
 
+  /**
+   * Puts a body where the threads read it in place, until the next call. One buffer serves all, since the collector
+   * is slow to free shared ones.
+   */
+  share<Packed extends { body: Uint8Array; seed?: Uint8Array | undefined }>(packed: Packed): Packed {
+    const { body } = packed;
+    const seed = packed.seed && Uint8Array.from(packed.seed);
+    if (body.buffer instanceof SharedArrayBuffer) return { ...packed, seed };
+    if (this.#staging.length < body.length)
+      this.#staging = new Uint8Array(new SharedArrayBuffer(2 ** Math.ceil(Math.log2(body.length))));
+    this.#staging.set(body);
+    return { ...packed, seed, body: this.#staging.subarray(0, body.length) };
+  }
+
   /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */
   async hold(specs: readonly KeySpec[], blobs: readonly Blob[], checkpoint: () => void): Promise<SwitchingKey[]> {
     for (const [id, { digits }] of this.#keys) {
@@ -56,7 +63,7 @@ export class Residence {
       const digits = Array.from({ length: keyDigits(spec) }, () =>
         allocatePair(this.heap, spec.limbs + spec.specialLimbs),
       );
-      const shared = forThreads(packed);
+      const shared = this.share(packed);
       try {
         await this.#pool.askAll("loadKey", (seat) => ({ packed: shared, digits, seat }));
       } catch (error) {

@@ -7,7 +7,7 @@ import { MAX_TEAM, namesOf, taskBlocks } from "../planner/memory.ts";
 import { familyOf } from "../statistics/context.ts";
 import { type Setting, type Task, traceTask } from "../statistics/tasks.ts";
 import { type Pool, settle } from "./pool.ts";
-import { allocatePair, forThreads, type Residence } from "./residence.ts";
+import { allocatePair, type Residence } from "./residence.ts";
 import type { Backend } from "./schedule.ts";
 import { Store } from "./store.ts";
 
@@ -53,7 +53,7 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     const { named, blank } = await this.#store.fetch([name], this.#job.budget);
     const [value] = named.values();
     const [pair, sum] = blank.length > 0 ? [value] : [allocatePair(heap, value[0].length), value];
-    const packed = forThreads(ciphertext);
+    const packed = this.#residence.share(ciphertext);
     try {
       await this.#pool.askAll("loadCiphertext", (seat) => ({ packed, pair, sum, seat }));
     } finally {
