@@ -1,3 +1,5 @@
+import type { ColumnKind } from "./column.ts";
+import { isDate } from "./dates.ts";
 import { isNumeral } from "./numeral.ts";
 import type { Row } from "./rows.ts";
 
@@ -13,15 +15,22 @@ export function isFailedNumber(text: string): boolean {
   return /^(?:[-+−]?(?:nan|inf|infinity|∞)|#(?:div\/0!|value!|ref!|num!|null!|name\?))$/i.test(text);
 }
 
-/** Half is enough, so that a column with a bad cell is reported and not passed over for another. */
 export function isNumericColumn(rows: Row[], index: number): boolean {
+  return kindOf(rows, index) === "number";
+}
+
+/** Half is enough, so that a column with a bad cell is reported and not passed over for another. */
+export function kindOf(rows: Row[], index: number): ColumnKind {
   let filled = 0;
   let numeric = 0;
+  let dates = 0;
   for (const { fields } of rows) {
     const text = fields[index] ?? "";
     if (isEmpty(text)) continue;
     if (isNumeral(text) || isFailedNumber(text)) numeric++;
+    else if (isDate(text)) dates++;
     if (++filled === KIND_SAMPLE) break;
   }
-  return numeric > 0 && 2 * numeric >= filled;
+  if (numeric > 0 && 2 * numeric >= filled) return "number";
+  return dates > 0 && 2 * dates >= filled ? "date" : "text";
 }

@@ -1,6 +1,8 @@
 export type DecimalMark = "point" | "comma";
 
 export interface ReadOptions {
+  /** A workbook's sheet, by name or by 1-based number. Needed when several hold data. */
+  sheet?: string;
   /** A column's name, or its 1-based number when no column has that name. */
   column?: string;
   /** The decimal mark. By default it is worked out from the file. */
@@ -14,4 +16,22 @@ export interface Column<T> {
   name: string | undefined;
   /** In the file's order. An empty cell is null and keeps its position. */
   cells: (T | null)[];
+}
+
+/** Whole days, times with no zone, or times with one. */
+export type DateStyle = "day" | "local" | "utc";
+
+export interface NumberColumn extends Column<number> {
+  /** Set if the cells are dates, as milliseconds since 1970. `formatDate` turns an answer back into a date. */
+  dates?: DateStyle;
+}
+
+export type ColumnKind = "number" | "date" | "text";
+
+export interface ColumnInfo {
+  name: string | undefined;
+  /** The `column` option that chooses this column. */
+  column: string;
+  /** What most of its first cells hold. Reading it may still find a fault. */
+  kind: ColumnKind;
 }

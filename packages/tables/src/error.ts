@@ -14,6 +14,10 @@ export function excerpt(text: string): string {
   return `"${shortened.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, escapeCharacter)}"`;
 }
 
+export function fault(cell: { line: number; text: string }, complaint: string): TableError {
+  return new TableError(`Line ${cell.line}, ${excerpt(cell.text)}, ${complaint}`);
+}
+
 function escapeCharacter(character: string): string {
   return SHORT_ESCAPES[character] ?? `\\u{${character.codePointAt(0)?.toString(16)}}`;
 }

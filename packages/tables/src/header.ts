@@ -1,21 +1,25 @@
-import { isEmpty, isFailedNumber, isNumericColumn } from "./cells.ts";
+import { isEmpty, isFailedNumber, kindOf } from "./cells.ts";
 import type { ReadOptions } from "./column.ts";
+import { isDate } from "./dates.ts";
 import { excerpt, TableError } from "./error.ts";
 import { matchName, matchNumber } from "./names.ts";
 import { isNumeral } from "./numeral.ts";
 import type { Row } from "./rows.ts";
 
-/** Whether a table's first row names its columns. The sign of it is a word above a column of numbers. */
+/** Whether a table's first row names its columns. The sign of it is a word above a column of numbers or dates. */
 export function isHeader(first: Row, below: Row[], { column, header }: ReadOptions): boolean {
   if (header !== undefined) return header;
   if (column !== undefined && namesColumn(first, column)) return true;
 
-  const aboveNumbers = first.fields.filter((_, index) => isNumericColumn(below, index));
-  if (aboveNumbers.length === 0) return isHeaderOfText(first, below);
-  const words = aboveNumbers.filter(isWord);
+  const kinds = first.fields.map((_, index) => kindOf(below, index));
+  const aboveValues = first.fields.filter((_, index) => kinds[index] !== "text");
+  if (aboveValues.length === 0) return isHeaderOfText(first, below);
+  const words = first.fields.filter(
+    (text, index) => kinds[index] !== "text" && isWord(text) && !(kinds[index] === "date" && isDate(text)),
+  );
   if (words.length === 0 && !hasYearsAsNames(first, below)) return false;
   // A word that begins as a number does, such as 12x or 1.2.3, may be a mistyped value.
-  if (!aboveNumbers.some(isNumeral) && words.some((word) => !/^[-+−.<>~]?\d/.test(word))) return true;
+  if (!aboveValues.some(isNumeral) && words.some((word) => !/^[-+−.<>~]?\d/.test(word))) return true;
   throw new TableError(
     `Line ${first.line}, ${excerpt(first.text)}, could be column names or data. Pass --header or --no-header.`,
   );
@@ -35,7 +39,7 @@ function isHeaderOfText(first: Row, below: Row[]): boolean {
   const filled = first.fields.filter((text) => !isEmpty(text));
   const recurs = (text: string, index: number): boolean =>
     !isEmpty(text) && below.some((row) => row.fields[index] === text);
-  return filled.length > 0 && filled.every(isWord) && !first.fields.some(recurs);
+  return filled.length > 0 && filled.every(isWord) && !filled.every(isDate) && !first.fields.some(recurs);
 }
 
 /** As in "country,2023,2024" above figures that are not years. */

@@ -1,11 +1,10 @@
 import type { Column, ReadOptions } from "./column.ts";
 import { extractCells } from "./extract.ts";
 import { findColumn, onlyColumn } from "./select.ts";
-import { readTable } from "./table.ts";
+import type { Table } from "./table.ts";
 
-/** One column of categories from delimited text. Throws a TableError where the file is faulty or ambiguous. */
-export function readLabels(bytes: Uint8Array, options: ReadOptions = {}): Column<string> {
-  const table = readTable(bytes, options);
+/** One column of categories. */
+export function labelsOf(table: Table, options: ReadOptions): Column<string> {
   const index = options.column === undefined ? onlyColumn(table) : findColumn(table, options.column);
   // An accent is one character or two, depending on the system; both spellings are one category.
   const cells = extractCells(table, index).map((cell) => cell?.text.normalize("NFC") ?? null);

@@ -41,7 +41,7 @@ describe("a cell", () => {
     expect(readCell(cell)).toBe(value);
   });
 
-  test.each(["12 kg", "0x10", "10²", "1.2.3", "1,23,4", "--1", "(-1)", "-", "1e", "$5%", "2024-01-02", "1 2", "5k"])(
+  test.each(["12 kg", "0x10", "10²", "1.2.3", "1,23,4", "--1", "(-1)", "-", "1e", "$5%", "1 2", "5k"])(
     "%s is not a number",
     (cell) => {
       expect(() => readCell(cell)).toThrow(`Line 2, "${cell}", is not a number.`);

@@ -1,25 +1,28 @@
-import { isFailedNumber } from "./cells.ts";
-import type { Column, DecimalMark, ReadOptions } from "./column.ts";
+import { isFailedNumber, kindOf } from "./cells.ts";
+import type { DecimalMark, NumberColumn, ReadOptions } from "./column.ts";
+import { toDates } from "./dates.ts";
 import { detectDecimalMark, type NumberCell } from "./decimal.ts";
-import { excerpt, TableError } from "./error.ts";
+import { excerpt, fault } from "./error.ts";
 import { extractCells } from "./extract.ts";
 import { parseNumeral } from "./numeral.ts";
 import type { Passage } from "./rows.ts";
 import { findColumn, onlyNumericColumn } from "./select.ts";
-import { readTable } from "./table.ts";
+import type { Table } from "./table.ts";
 import { refuseTotalRow } from "./totals.ts";
 
-/** One column of finite numbers from delimited text. Throws a TableError where the file is faulty or ambiguous. */
-export function readNumbers(bytes: Uint8Array, options: ReadOptions = {}): Column<number> {
-  const table = readTable(bytes, options);
+/** One column of finite numbers or of dates. */
+export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
   const index = options.column === undefined ? onlyNumericColumn(table) : findColumn(table, options.column);
-  const cells = extractCells(table, index).map((cell, position) => cell && toNumberCell(cell, position));
+  const name = table.names[index] || undefined;
+  const texts = extractCells(table, index);
+  if (kindOf(table.rows, index) === "date") return { name, ...toDates(texts) };
+  const cells = texts.map((cell, position) => cell && toNumberCell(cell, position));
   const filled = cells.filter((cell) => cell !== null);
   refuseMixedUnits(filled);
   const mark = options.decimal ?? detectDecimalMark(filled, table);
   const values = cells.map((cell) => cell && toNumber(cell, mark));
   refuseTotalRow(table.rows, values);
-  return { name: table.names[index] || undefined, cells: values };
+  return { name, cells: values };
 }
 
 function toNumberCell(cell: Passage, position: number): NumberCell {
@@ -61,8 +64,4 @@ function toNumber(cell: NumberCell, mark: DecimalMark): number {
 function losesWholeDigits(literal: string, value: number): boolean {
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || literal.includes("e")) return false;
   return BigInt(literal.split(".")[0]) !== BigInt(value);
-}
-
-function fault(cell: Passage, complaint: string): TableError {
-  return new TableError(`Line ${cell.line}, ${excerpt(cell.text)}, ${complaint}`);
 }

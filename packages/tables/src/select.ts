@@ -1,4 +1,5 @@
-import { isNumericColumn } from "./cells.ts";
+import { isNumericColumn, kindOf } from "./cells.ts";
+import type { ColumnInfo } from "./column.ts";
 import { excerpt, TableError } from "./error.ts";
 import { matchName, matchNumber } from "./names.ts";
 import type { Table } from "./table.ts";
@@ -30,15 +31,25 @@ export function onlyColumn(table: Table): number {
   throw new TableError(`The file has several columns: ${list(table, columns)}. Choose one with --column NAME.`);
 }
 
-/** The index of the table's only column, or of its only column of numbers. */
+/** The index of the table's only column, or of its only column of numbers, or failing that of dates. */
 export function onlyNumericColumn(table: Table): number {
   const columns = inUse(table);
   if (columns.length <= 1) return columns[0] ?? 0;
   const numeric = columns.filter((index) => isNumericColumn(table.rows, index));
   if (numeric.length === 1) return numeric[0];
+  const dates = columns.filter((index) => kindOf(table.rows, index) === "date");
+  if (numeric.length === 0 && dates.length === 1) return dates[0];
   const cause = numeric.length === 0 ? "No column holds mostly numbers" : "Several columns hold numbers";
   const hint = table.rows.length === 1 && !table.hasHeader ? ", or put one value on each line" : "";
   throw new TableError(`${cause}. The columns are ${list(table, columns)}. Choose one with --column NAME${hint}.`);
+}
+
+export function columnsOf(table: Table): ColumnInfo[] {
+  return inUse(table).map((index) => {
+    const name = table.names[index] || undefined;
+    const isUnique = name !== undefined && table.names.indexOf(name) === table.names.lastIndexOf(name);
+    return { name, column: isUnique ? name : String(index + 1), kind: kindOf(table.rows, index) };
+  });
 }
 
 /** Leaves out the nameless, empty columns that spare delimiters make. */
