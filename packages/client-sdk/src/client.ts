@@ -14,13 +14,14 @@ import { Datasets } from "./hosted/datasets.ts";
 import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
 import { holderOf, KeySet } from "./keys/key-set.ts";
 import { checkPlan } from "./plan-check.ts";
+import { platform } from "./platform.ts";
 import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
 import { Question } from "./question.ts";
 import type { Answer, Entry } from "./values/answers.ts";
 import type { Values } from "./values/cells.ts";
 
 export interface ConnectOptions extends Endpoint {
-  /** By default, a new secret key that lives as long as the client. */
+  /** By default, `KeySet.stored()` in a browser, and elsewhere a new secret key that lives as long as the client. */
   readonly keys?: KeySet;
 }
 
@@ -175,7 +176,7 @@ export class Client {
 
 /** Nothing is sent until the first query. */
 export async function connect(options: ConnectOptions): Promise<Client> {
-  const { keys = KeySet.generate(), ...endpoint } = options ?? {};
+  const { keys = platform.shelf ? await KeySet.stored() : KeySet.generate(), ...endpoint } = options ?? {};
   holderOf(keys);
   return new Client(endpoint as Endpoint, keys);
 }

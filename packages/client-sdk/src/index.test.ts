@@ -19,13 +19,13 @@ function reachable(value, seen = new Set()) {
 test("blindrank publishes this entry of the SDK alone, and it exports none of the key's internals", () => {
   const { exports } = JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8"));
   const published = JSON.stringify(exports).match(/client-sdk\/[^"]*\.js/g);
-  expect(new Set(published)).toEqual(new Set(["client-sdk/dist/index.js"]));
+  expect(new Set(published)).toEqual(new Set(["client-sdk/dist/index.js", "client-sdk/dist/browser/index.js"]));
   expect(Object.keys(sdk).filter((name) => /decrypt|holder|secret|encryptor|scratch/i.test(name))).toEqual([]);
 });
 
 test("a key set makes keys, and does not decrypt", () => {
   expect(membersOf(sdk.KeySet.generate())).toEqual(["id"]);
-  expect(membersOf(sdk.KeySet.prototype).sort()).toEqual(["evaluationKeys", "lock", "publicKey", "toBytes"]);
+  expect(membersOf(sdk.KeySet.prototype).sort()).toEqual(["evaluationKeys", "lock", "publicKey", "store", "toBytes"]);
 });
 
 test("the only decryption within reach is a question's, which rounds and checks", async () => {

@@ -3,6 +3,7 @@ export { categoriesCodec, numbersCodec, samplesCodec } from "./codecs.ts";
 export { organiserToken } from "./hosted/collection.ts";
 export { decoderOf } from "./hosted/manifest.ts";
 export { encryptorOf, holderOf } from "./keys/key-set.ts";
+export { PublicEncryptor } from "./keys/public-encryptor.ts";
 export { checkPlan } from "./plan-check.ts";
 export { type Codec, inputSlots, readAnswer } from "./question.ts";
 export { quantise } from "./values/format.ts";

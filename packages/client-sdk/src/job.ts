@@ -2,6 +2,7 @@
 import {
   BlindrankError,
   type Call,
+  cancelled,
   confusedServer,
   download,
   jobStatusSchema,
@@ -11,8 +12,10 @@ import {
   upload,
   validate,
 } from "@blindrank/shared-protocol";
-import type { KeySet } from "./keys/key-set.ts";
+import { type KeySet, keyMakers } from "./keys/key-set.ts";
+import { inOrder, type Maker, Stopwatch } from "./pipeline.ts";
 import { checkPlan } from "./plan-check.ts";
+import { platform } from "./platform.ts";
 
 /** Keys and loose uploads are only a cache, so a server may drop one before the job that needs it. */
 const ATTEMPTS = 3;
@@ -48,13 +51,13 @@ export interface Errand<Answer> {
   /** A job that the server has already run for this subject. */
   readonly job?: string | undefined;
   /** The inputs, unless the server holds them. */
-  readonly encrypt?: (plan: Plan) => AsyncIterable<Uint8Array>;
+  readonly encrypt?: (plan: Plan) => AsyncIterator<Uint8Array>;
   readonly decrypt: (plan: Plan, result: Uint8Array) => Promise<Answer>;
 }
 
 /** What making some blobs took, without sending them. */
 interface Tally {
-  seconds: number;
+  readonly clock: Stopwatch;
   bytes: number;
 }
 
@@ -63,8 +66,8 @@ export class Trip {
   readonly #call: Call;
   readonly #options: RunOptions;
   readonly made: Record<"keys" | "encrypt", Tally> = {
-    keys: { seconds: 0, bytes: 0 },
-    encrypt: { seconds: 0, bytes: 0 },
+    keys: { clock: new Stopwatch(), bytes: 0 },
+    encrypt: { clock: new Stopwatch(), bytes: 0 },
   };
   readonly call: Call = (route, input) => this.#call(route, input, this.#options.signal);
 
@@ -78,23 +81,39 @@ export class Trip {
     this.#options.onProgress?.({ stage, fraction });
   }
 
-  /** Sends each blob as soon as it is made, so that only one is in memory at a time. Answers their hashes. */
+  /** Throws as soon as the trip is cancelled. The work itself runs out, and is dropped. */
+  unlessCancelled<Result>(work: Promise<Result>): Promise<Result> {
+    const { signal } = this.#options;
+    return new Promise((resolve, reject) => {
+      const cancel = (): void => reject(cancelled(signal?.reason));
+      if (signal?.aborted) cancel();
+      signal?.addEventListener("abort", cancel);
+      work.then(resolve, reject).finally(() => signal?.removeEventListener("abort", cancel));
+    });
+  }
+
+  /** Answers the hashes of the ciphertexts. */
+  sendInputs(plan: Plan, ciphertexts: AsyncIterator<Uint8Array>): Promise<string[]> {
+    const { groups, parts } = plan.input.layout;
+    const next = async (): Promise<Uint8Array> => (await ciphertexts.next()).value;
+    return this.send("encrypt", Array(groups * parts).fill(next));
+  }
+
+  /** Sends one blob while the next few are made, so that no more than those are in memory. Answers their hashes. */
   async send(
     stage: "keys" | "encrypt",
-    blobs: AsyncIterable<Uint8Array>,
-    count: number,
+    makers: readonly Maker<Uint8Array>[],
     onSent?: (hash: string) => Promise<unknown>,
   ): Promise<string[]> {
     const hashes: string[] = [];
-    this.report(stage, count > 0 ? 0 : 1);
-    let start = performance.now();
-    for await (const blob of blobs) {
-      this.made[stage].seconds += (performance.now() - start) / 1000;
-      this.made[stage].bytes += blob.length;
+    const tally = this.made[stage];
+    this.report(stage, makers.length > 0 ? 0 : 1);
+    const timed = makers.map((make) => () => this.unlessCancelled(tally.clock.time(make)));
+    for await (const blob of inOrder(timed, platform.concurrency)) {
+      tally.bytes += blob.length;
       hashes.push(await upload(this.call, blob));
       await onSent?.(hashes[hashes.length - 1]);
-      this.report(stage, hashes.length / count);
-      start = performance.now();
+      this.report(stage, hashes.length / makers.length);
     }
     return hashes;
   }
@@ -135,16 +154,13 @@ async function supplyAndEvaluate(
   { subject, encrypt }: Errand<unknown>,
 ): ReturnType<Trip["evaluate"]> {
   const keySet = keys.id;
-  const { groups, parts } = plan.input.layout;
   for (let attempt = 1; ; attempt++) {
     try {
       // First, since it checks the input against the plan before any key is made.
       const ciphertexts = encrypt?.(plan);
       const missing = await trip.call("keys.missing", { keySet, ringDimension: plan.ringDimension, keys: plan.keys });
-      await trip.send("keys", keys.evaluationKeys(plan, missing), missing.length, (hash) =>
-        trip.call("keys.register", { keySet, hash }),
-      );
-      const inputs = ciphertexts && (await trip.send("encrypt", ciphertexts, groups * parts));
+      await trip.send("keys", keyMakers(keys, plan, missing), (hash) => trip.call("keys.register", { keySet, hash }));
+      const inputs = ciphertexts && (await trip.sendInputs(plan, ciphertexts));
       return await trip.evaluate((job) => trip.call("jobs.submit", { ...subject, job, keySet, inputs }));
     } catch (error) {
       const dropped = error instanceof BlindrankError && ["MISSING_KEYS", "NOT_FOUND"].includes(error.code);
@@ -159,14 +175,19 @@ export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<An
   const outcome = await (job ? trip.evaluate(async () => ({ job })) : supplyAndEvaluate(trip, keys, plan, errand));
   trip.report("evaluate", 1);
   const start = performance.now();
-  const result = await errand.decrypt(plan, outcome.result);
+  const result = await trip.unlessCancelled(errand.decrypt(plan, outcome.result));
   const decrypt = (performance.now() - start) / 1000;
   trip.report("decrypt", 1);
   const { made } = trip;
   return {
     result,
     parameters: { ringDimension: plan.ringDimension, logQP: plan.logQP, depth: plan.depth },
-    seconds: { keygen: made.keys.seconds, encrypt: made.encrypt.seconds, evaluate: outcome.seconds, decrypt },
+    seconds: {
+      keygen: made.keys.clock.seconds,
+      encrypt: made.encrypt.clock.seconds,
+      evaluate: outcome.seconds,
+      decrypt,
+    },
     bytes: { keys: made.keys.bytes, input: made.encrypt.bytes, result: outcome.result.length },
     kernels: plan.kernels,
     threads: plan.threads,

@@ -17,7 +17,7 @@ export const ERROR_CODES = [
   "UNAUTHORIZED",
   /** The token is good, but the rules do not allow this. */
   "FORBIDDEN",
-  /** The server's disk is full, or something on it is damaged. */
+  /** The server's disk or the browser's storage is full, or something in it is damaged. */
   "STORAGE_FAILED",
   /** The server is out of room for now. */
   "BUSY",
@@ -25,10 +25,15 @@ export const ERROR_CODES = [
   "UNREACHABLE",
   /** The result does not decrypt to a possible answer. */
   "DECRYPTION_FAILED",
+  /** The browser, the page or the runtime lacks something that the call needs. */
+  "UNSUPPORTED_PLATFORM",
   "INTERNAL",
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** The SDK is bundled with a copy of this file, so a program may hold two of the class. Both bear this mark. */
+const MARK = Symbol.for("blindrank.error");
 
 /** Every failure that blindrank reports. Branch on `code`; show `message`, which names the cause and the cure. */
 export class BlindrankError extends Error {
@@ -42,9 +47,19 @@ export class BlindrankError extends Error {
     super(message, options);
     this.code = code;
     this.retryAfterMs = options?.retryAfterMs;
+    Object.defineProperty(this, MARK, { value: true });
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method, and must not claim every error.
+    return this === BlindrankError ? MARK in Object(value) : super[Symbol.hasInstance](value);
   }
 }
 
+export function cancelled(cause: unknown): BlindrankError {
+  return new BlindrankError("CANCELLED", "The job was cancelled.", { cause });
+}
+
 export function throwIfCancelled(signal: { readonly aborted: boolean; readonly reason?: unknown } | undefined): void {
-  if (signal?.aborted) throw new BlindrankError("CANCELLED", "The job was cancelled.", { cause: signal.reason });
+  if (signal?.aborted) throw cancelled(signal.reason);
 }

@@ -1,5 +1,5 @@
 export { type Decimal, greatestCommonDivisor, toDecimal } from "./decimal.ts";
-export { BlindrankError, type ErrorCode, throwIfCancelled } from "./errors.ts";
+export { BlindrankError, cancelled, type ErrorCode, throwIfCancelled } from "./errors.ts";
 export {
   bytesSchema,
   defineFormat,

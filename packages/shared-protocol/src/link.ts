@@ -7,12 +7,15 @@ import { BlindrankError, throwIfCancelled } from "./errors.ts";
 import { CONTENT_TYPE, decodeFrame, encodeFrame } from "./frame.ts";
 import { Backoff } from "./retry.ts";
 import { API_PATH, failureSchema, type INPUTS, type OutputOf, type Route } from "./service.ts";
+import { lostConnection, whyNoAnswer } from "./silence.ts";
 
 export interface Endpoint {
   readonly url: string | URL;
   readonly token?: string | undefined;
   /** How long to keep trying while the server is busy, or away after it has once answered. 120 s by default. */
   readonly retrySeconds?: number | undefined;
+  /** Carries every request in place of the global `fetch`: to watch the bytes, say. */
+  readonly fetch?: typeof fetch | undefined;
 }
 
 export type Call = <Name extends Route>(
@@ -23,6 +26,9 @@ export type Call = <Name extends Route>(
 
 /** No route takes this long, so a server that does has hung. */
 const CALL_TIMEOUT_MS = 5 * 60_000;
+
+/** A request that got no reply at all. It is put into words only when there will be no further try. */
+class NoAnswer extends BlindrankError {}
 
 export function baseOf(url: string | URL): URL {
   const base = URL.canParse(url) ? new URL(url) : undefined;
@@ -43,7 +49,12 @@ function headersOf(token: string | undefined): Record<string, string> {
   return { "content-type": CONTENT_TYPE, authorization: `Bearer ${token}` };
 }
 
-async function post(base: URL, headers: Record<string, string>, { path, input, signal }: Operation): Promise<unknown> {
+async function post(
+  send: typeof fetch,
+  base: URL,
+  headers: Record<string, string>,
+  { path, input, signal }: Operation,
+): Promise<unknown> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const timer = setTimeout(abort, CALL_TIMEOUT_MS);
@@ -59,13 +70,11 @@ async function post(base: URL, headers: Record<string, string>, { path, input, s
       signal: controller.signal,
       redirect: "error",
     } as const;
-    response = await fetch(new URL(`${API_PATH}/${path}`, base), init);
+    response = await send(new URL(`${API_PATH}/${path}`, base), init);
     body = new Uint8Array(await response.arrayBuffer());
   } catch (cause) {
     throwIfCancelled(signal ?? undefined);
-    throw new BlindrankError("UNREACHABLE", `Cannot reach ${base.origin}. Check the URL, and that the server runs.`, {
-      cause,
-    });
+    throw new NoAnswer("UNREACHABLE", "No answer.", { cause });
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener("abort", abort);
@@ -81,15 +90,22 @@ async function post(base: URL, headers: Record<string, string>, { path, input, s
   throw new BlindrankError(code, message, { retryAfterMs });
 }
 
-export function createCall({ url, token, retrySeconds = 120 }: Endpoint): Call {
+export function createCall({
+  url,
+  token,
+  retrySeconds = 120,
+  fetch: send = (...args) => fetch(...args),
+}: Endpoint): Call {
   const [base, headers] = [baseOf(url), headersOf(token)];
   if (!(retrySeconds >= 0))
     throw new BlindrankError("INVALID_INPUT", "retrySeconds is not valid. Give a number from 0 up.");
+  if (typeof send !== "function")
+    throw new BlindrankError("INVALID_INPUT", "fetch is not valid. Give a function like the global one.");
   const link: TRPCLink<AnyTRPCRouter> =
     () =>
     ({ op }) =>
       observable((observer) => {
-        post(base, headers, op).then(
+        post(send, base, headers, op).then(
           (data) => {
             observer.next({ result: { data } });
             observer.complete();
@@ -112,7 +128,9 @@ export function createCall({ url, token, retrySeconds = 120 }: Endpoint): Call {
         known ||= error instanceof BlindrankError && error.code === "BUSY";
         const passing =
           error instanceof BlindrankError && (error.code === "BUSY" || (known && error.code === "UNREACHABLE"));
-        if (!passing || !(await backoff.wait(error.retryAfterMs, signal))) throw error;
+        if (passing && (await backoff.wait(error.retryAfterMs, signal))) continue;
+        if (!(error instanceof NoAnswer)) throw error;
+        throw known ? lostConnection(base, error.cause) : await whyNoAnswer(send, base, error.cause, signal);
       }
     }
   };

@@ -26,6 +26,7 @@ import { z } from "zod";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
 import { encryptorOf, type KeySet, PublicKey, secretFor } from "../keys/key-set.ts";
 import { checkStored, refusePlan } from "../plan-check.ts";
+import { platform } from "../platform.ts";
 import type { Answers } from "../prepare.ts";
 import { decryptAnswer } from "../question.ts";
 import { invalid, show } from "../values/cells.ts";
@@ -199,14 +200,17 @@ export class Collection {
       "INVALID_INPUT",
       (fault) => `The label is not valid (${fault}). Correct it.`,
     );
-    const { call } = new Trip(this.#call, { signal });
+    const trip = new Trip(this.#call, { signal });
+    const { call } = trip;
     if (!this.#publicKey) {
       const bytes = await download((offset) => call("collections.publicKey", { id, offset }));
       this.#publicKey =
         (await sha256(bytes)) === this.#charter.publicKey ? PublicKey.fromBytes(bytes) : tampered("public key");
     }
     const level = { ...stored, chain: Parameters.standard(stored.ringDimension) };
-    const ciphertext = await encryptorOf(this.#publicKey).encrypt(level, contributionSlots(stored.layout, code));
+    const ciphertext = await trip.unlessCancelled(
+      encryptorOf(this.#publicKey).encrypt(level, contributionSlots(stored.layout, code)),
+    );
     const hash = await upload(call, inputFormat.encode({ ciphertext, layout: stored.layout }));
     const { entry } = fromServer(
       z.object({ entry: z.string() }),
@@ -228,10 +232,11 @@ export function checkCharter({ rules, stored }: Pick<Charter, "rules" | "stored"
 /** Needs no token but the one in the link. */
 export async function openCollection(
   link: string | URL,
-  options: Pick<Endpoint, "retrySeconds"> = {},
+  options: Pick<Endpoint, "retrySeconds" | "fetch"> = {},
 ): Promise<Collection> {
+  platform.check();
   const { url, id, token, fingerprint }: Invitation = parseLink(link);
-  const endpoint = { url, retrySeconds: options.retrySeconds };
+  const endpoint = { url, retrySeconds: options.retrySeconds, fetch: options.fetch };
   const call = createCall({ ...endpoint, token });
   const state = await call("collections.describe", { id }).catch((cause) => {
     if (cause.code !== "UNAUTHORIZED") throw cause;

@@ -103,7 +103,7 @@ export class Datasets {
     const trip = new Trip(this.#call, options);
     const terms = { input: codec.request.input, allow: [...new Set(checked.allow)] };
     const plan = checkPlan(await trip.call("datasets.plan", terms));
-    const inputs = await trip.send("encrypt", new Question(codec).encrypt(plan, this.#keys), plan.input.layout.parts);
+    const inputs = await trip.sendInputs(plan, new Question(codec).encrypt(plan, this.#keys));
     const sealed = await upload(trip.call, sealedBytes);
     await trip.call("datasets.create", { ...terms, id, name: checked.name, keySet: this.#keys.id, inputs, sealed });
     return id;

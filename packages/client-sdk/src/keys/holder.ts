@@ -21,3 +21,21 @@ export interface KeyHolder extends Encryptor {
   /** Raw slots, whose noise can give the key away (Li and Micciancio). They must never leave the SDK unrounded. */
   decrypt(chain: Chain, ciphertext: PackedCiphertext): Promise<Float64Array>;
 }
+
+/** Saved key sets by name, each as the bytes of a key file. */
+export interface Shelf {
+  /** In one step, keeps `bytes` unless the name is taken and `replace` is false. Answers what the name then holds. */
+  put(name: string, bytes: Uint8Array, replace: boolean): Promise<Uint8Array>;
+  delete(name: string): Promise<void>;
+}
+
+/** What differs between a browser and everywhere else. */
+export interface Platform {
+  /** Throws if the SDK cannot run here. */
+  check(): void;
+  /** How many keys are worth making at once. */
+  readonly concurrency: number;
+  holder(seed: Uint8Array): KeyHolder;
+  encryptor(publicKey: SeededCiphertext): Encryptor;
+  readonly shelf?: Shelf;
+}

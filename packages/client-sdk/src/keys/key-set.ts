@@ -11,11 +11,12 @@ import {
   seedSchema,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
+import { inOrder, type Maker } from "../pipeline.ts";
 import { checkPlan } from "../plan-check.ts";
-import type { Encryptor, KeyHolder } from "./holder.ts";
-import { PublicEncryptor } from "./public-encryptor.ts";
+import { platform } from "../platform.ts";
+import { invalid, show } from "../values/cells.ts";
+import type { Encryptor, KeyHolder, Shelf } from "./holder.ts";
 import { derive, isProtected, protect, unprotect } from "./sealing.ts";
-import { SecretKey } from "./secret-key.ts";
 
 const keySetFormat = defineFormat("key set", 1, z.object({ id: z.string().regex(/^[0-9a-f]{32}$/), seed: seedSchema }));
 
@@ -24,6 +25,18 @@ const holders = new WeakMap<KeySet, KeyHolder>();
 const seeds = new WeakMap<KeySet, Uint8Array>();
 const encryptors = new WeakMap<PublicKey, Encryptor>();
 
+const DEFAULT_NAME = "default";
+
+function shelfFor(name: string): Shelf {
+  platform.check();
+  if (typeof name !== "string" || name === "") invalid(`The key set's name is ${show(name)}. Give some text.`);
+  if (platform.shelf) return platform.shelf;
+  throw new BlindrankError(
+    "UNSUPPORTED_PLATFORM",
+    "Only a browser stores key sets by name. Use a key file: write keys.toBytes() or keys.lock(passphrase) to it, and open it with KeySet.unlock().",
+  );
+}
+
 /** A secret key, and the source of the keys that may be given out. */
 export class KeySet {
   /** The name under which a server files this set's evaluation keys. It says nothing about the secret. */
@@ -31,9 +44,10 @@ export class KeySet {
   readonly #seed: Uint8Array;
 
   private constructor(id: string, seed: Uint8Array) {
+    platform.check();
     this.id = id;
     this.#seed = seed;
-    holders.set(this, new SecretKey(seed));
+    holders.set(this, platform.holder(seed));
     seeds.set(this, seed);
   }
 
@@ -55,6 +69,33 @@ export class KeySet {
     );
   }
 
+  /** In a browser: the key set that this origin keeps under a name, which is made if there is none. */
+  static async stored(name: string = DEFAULT_NAME): Promise<KeySet> {
+    const bytes = await shelfFor(name).put(name, KeySet.generate().toBytes(), false);
+    try {
+      return KeySet.fromBytes(bytes);
+    } catch (cause) {
+      if ((cause as BlindrankError).code !== "INVALID_MESSAGE") throw cause;
+      const message = `The key set stored as ${JSON.stringify(name)} is damaged. Store a copy from its key file with { replace: true }, or start afresh with KeySet.forget().`;
+      throw new BlindrankError("STORAGE_FAILED", message, { cause });
+    }
+  }
+
+  /** In a browser: deletes a stored key set. Without a copy, what it encrypted can never be read. */
+  static async forget(name: string = DEFAULT_NAME): Promise<void> {
+    await shelfFor(name).delete(name);
+  }
+
+  /** In a browser: keeps this key set for `stored`. Another one of that name gives way only to `replace`. */
+  async store(name: string = DEFAULT_NAME, options: { readonly replace?: boolean } = {}): Promise<void> {
+    const bytes = this.toBytes();
+    const kept = await shelfFor(name).put(name, bytes, options?.replace === true);
+    if (String(kept) === String(bytes)) return;
+    invalid(
+      `Another key set is stored as ${JSON.stringify(name)}, and is left as it is. Choose another name, or save a copy of it and pass { replace: true }.`,
+    );
+  }
+
   /** The secret, encrypted under a passphrase, for `unlock`. */
   lock(passphrase: string): Promise<Uint8Array> {
     return protect(this.toBytes(), passphrase);
@@ -67,11 +108,7 @@ export class KeySet {
 
   /** The evaluation keys of a plan, or some of them, one by one as they are made. */
   async *evaluationKeys(plan: Plan, only: readonly KeySpec[] = plan.keys): AsyncGenerator<Uint8Array> {
-    const { chain, keys } = checkPlan(plan);
-    const wanted = new Set(only.map((spec) => keyName(chain.ringDimension, spec)));
-    for (const spec of keys.filter((key) => wanted.has(keyName(chain.ringDimension, key)))) {
-      yield evaluationKeyFormat.encode(await holderOf(this).evaluationKey(chain, spec));
-    }
+    yield* inOrder(keyMakers(this, plan, only), platform.concurrency);
   }
 
   /** A key with which others can encrypt for this plan. */
@@ -87,7 +124,7 @@ export class PublicKey {
 
   private constructor(bytes: Uint8Array) {
     this.#bytes = bytes;
-    encryptors.set(this, new PublicEncryptor(publicKeyFormat.decode(bytes)));
+    encryptors.set(this, platform.encryptor(publicKeyFormat.decode(bytes)));
   }
 
   static fromBytes(bytes: Uint8Array): PublicKey {
@@ -106,6 +143,15 @@ export function holderOf(keys: KeySet): KeyHolder {
     "INVALID_INPUT",
     "This is not a key set. Make one with KeySet.generate() or KeySet.fromBytes().",
   );
+}
+
+/** One for each key of the plan that is among `only`. */
+export function keyMakers(keys: KeySet, plan: Plan, only: readonly KeySpec[]): Maker<Uint8Array>[] {
+  const { chain, keys: specs } = checkPlan(plan);
+  const wanted = new Set(only.map((spec) => keyName(chain.ringDimension, spec)));
+  return specs
+    .filter((spec) => wanted.has(keyName(chain.ringDimension, spec)))
+    .map((spec) => async () => evaluationKeyFormat.encode(await holderOf(keys).evaluationKey(chain, spec)));
 }
 
 /** A symmetric secret that follows from the key set. */

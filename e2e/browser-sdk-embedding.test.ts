@@ -1,0 +1,139 @@
+// The SDK as `npm pack` gives it, in an app outside this repository, on another origin than the server.
+import { execFileSync } from "node:child_process";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
+import { type Server, startServer } from "blindrank/server";
+import type { Browser } from "playwright-core";
+import * as vite from "vite";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import webpack from "webpack";
+import { launchBrowser, openTab } from "./support/browser.ts";
+import { ROOT, runNode } from "./support/processes.ts";
+import { freePort } from "./support/redis.ts";
+import { type Site, startSite, strictPolicy } from "./support/site.ts";
+
+const MAX_GZIPPED_BYTES = 100_000;
+const PACKAGE = "node_modules/@blindrank/client-sdk";
+const RANKS = "[5,1,2.5,2.5,4]";
+
+const app = realpathSync(mkdtempSync(join(tmpdir(), "blindrank-app-")));
+const read = (path) => readFileSync(join(app, path), "utf8");
+const manifest = () => JSON.parse(read(`${PACKAGE}/package.json`));
+let browser: Browser;
+let server: Server;
+let site: Site;
+let devPort: number;
+
+/** As `npm install` of the tarball would, but with the libraries that are already here. */
+function installPacked() {
+  const pack = ["pack", "--workspace", "@blindrank/client-sdk", "--pack-destination", app];
+  const tarball = execFileSync("npm", pack, { cwd: ROOT, encoding: "utf8" }).trim();
+  mkdirSync(join(app, PACKAGE), { recursive: true });
+  execFileSync("tar", ["-xzf", tarball, "-C", PACKAGE, "--strip-components=1"], { cwd: app });
+  for (const name of Object.keys(manifest().dependencies)) {
+    symlinkSync(join(ROOT, "node_modules", name), join(app, "node_modules", name));
+  }
+}
+
+beforeAll(async () => {
+  cpSync(join(ROOT, "e2e/sample-app"), app, { recursive: true });
+  writeFileSync(join(app, "package.json"), '{ "type": "module" }');
+  writeFileSync(join(app, "favicon.ico"), "");
+  installPacked();
+  [browser, site, devPort] = await Promise.all([launchBrowser(), startSite(app), freePort()]);
+  server = await startServer({ port: 0, origins: [site.origin, `http://127.0.0.1:${devPort}`] });
+  site.policy = strictPolicy(server.url);
+});
+
+afterAll(async () => {
+  site?.close();
+  await Promise.all([browser?.close(), server?.close()]);
+  rmSync(app, { recursive: true });
+});
+
+/** Opens the app, and answers the scripts that its page and its workers loaded. */
+async function expectRanks(address) {
+  const { page, problems } = await openTab(browser);
+  const scripts = new Set<string>();
+  page.context().on("request", (request) => request.url().endsWith(".js") && scripts.add(request.url()));
+  await page.goto(`${address}#${new URLSearchParams({ url: server.url, token: server.token })}`);
+  await expect.poll(async () => problems[0] ?? page.textContent("output"), { timeout: 120_000 }).not.toBe("");
+  expect(problems).toEqual([]);
+  expect(await page.textContent("output")).toBe(RANKS);
+  expect(page.workers()).not.toEqual([]);
+  expect(await page.evaluate("crossOriginIsolated")).toBe(false);
+  return [...scripts].map((url) => new URL(url).pathname);
+}
+
+test("it works from a plain module script, and all that the page loads is at most 100 KB gzipped", async () => {
+  writeFileSync(join(app, "plain.html"), read("index.html").replace("main.js", "plain.js"));
+  const entry = `./${PACKAGE}/dist/browser/index.js`;
+  writeFileSync(join(app, "plain.js"), read("main.js").replace("@blindrank/client-sdk", entry));
+  const scripts = await expectRanks(`${site.origin}/plain.html`);
+  expect(scripts).toContain(`/${PACKAGE}/dist/browser/worker.js`);
+  expect(scripts.reduce((sum, path) => sum + gzipSync(read(path)).length, 0)).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
+});
+
+test("it works from Vite's development server, which bundles it beforehand", async () => {
+  const headers = { "content-security-policy": strictPolicy(server.url) };
+  const dev = await vite.createServer({
+    root: app,
+    logLevel: "error",
+    server: { host: "127.0.0.1", port: devPort, headers },
+  });
+  onTestFinished(() => dev.close());
+  await dev.listen();
+  await expectRanks(`http://127.0.0.1:${devPort}/`);
+  expect(Object.keys(JSON.parse(read("node_modules/.vite/deps/_metadata.json")).optimized)).toEqual([
+    "@blindrank/client-sdk",
+  ]);
+});
+
+test("it works from a Vite build", async () => {
+  await vite.build({ root: app, base: "/vite/", logLevel: "error", build: { outDir: "vite" } });
+  await expectRanks(`${site.origin}/vite/index.html`);
+});
+
+test("it works from a webpack build", async () => {
+  const output = { path: join(app, "webpack") };
+  const stats = await promisify(webpack)({ mode: "production", context: app, entry: "./main.js", output });
+  expect(stats.toJson({ all: false, errors: true, warnings: true })).toMatchObject({ errors: [], warnings: [] });
+  writeFileSync(join(app, "webpack/index.html"), read("index.html").replace('type="module"', "defer"));
+  await expectRanks(`${site.origin}/webpack/index.html`);
+});
+
+test("it works in Node, with no other package of this repository", async () => {
+  expect(Object.keys(manifest().dependencies).filter((name) => name.includes("blindrank"))).toEqual([]);
+  const input = `import { connect } from "@blindrank/client-sdk";
+    const client = await connect(${JSON.stringify({ url: server.url, token: server.token })});
+    console.log(JSON.stringify(await client.rank([50, 10, 20, 20, 40])));`;
+  expect(await runNode(["--input-type=module"], { cwd: app, input })).toEqual({
+    code: 0,
+    stdout: `${RANKS}\n`,
+    stderr: "",
+  });
+});
+
+test("its types stand on their own", async () => {
+  const source = `import { connect, type Plan } from "@blindrank/client-sdk";
+    const client = await connect({ url: "", fetch });
+    export const ranks: number[] = await client.rank([1, 2]);
+    // @ts-expect-error
+    export const ring: Plan["ringDimension"] = "text";`;
+  writeFileSync(join(app, "typed.ts"), source);
+  const flags = ["--noEmit", "--strict", "--skipDefaultLibCheck", "--module", "nodenext", "--target", "es2023"];
+  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+  expect(await runNode([tsc, ...flags, "typed.ts"], { cwd: app })).toMatchObject({ code: 0, stdout: "" });
+});

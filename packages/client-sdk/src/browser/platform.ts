@@ -1,0 +1,37 @@
+// In a browser, keys work in Web Workers and rest in IndexedDB.
+import { BlindrankError } from "@blindrank/shared-protocol";
+import type { Platform } from "../keys/holder.ts";
+import { Crew } from "../remote/crew.ts";
+import { shelf } from "./shelf.ts";
+import { startThread } from "./thread.ts";
+
+/** More would make keys faster than they can be sent. */
+const MAX_WORKERS = 4;
+/** A module with nothing but one function type, which takes a 128-bit vector (0x7b). */
+const SIMD_PROBE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x7b, 0);
+
+const concurrency = Math.min(MAX_WORKERS, globalThis.navigator?.hardwareConcurrency || 1);
+const crew = new Crew(startThread, concurrency);
+
+function check(): void {
+  if (!globalThis.crypto?.subtle) {
+    throw new BlindrankError(
+      "UNSUPPORTED_PLATFORM",
+      `${globalThis.origin} is not a secure origin, so the browser withholds its cryptography. Serve the page over https, or from localhost.`,
+    );
+  }
+  if (!globalThis.WebAssembly?.validate(SIMD_PROBE)) {
+    throw new BlindrankError(
+      "UNSUPPORTED_PLATFORM",
+      "This browser has no WebAssembly SIMD. Update it, or turn WebAssembly on for this site if a security mode has it off.",
+    );
+  }
+}
+
+export const platform: Platform = {
+  check,
+  concurrency,
+  holder: (seed) => crew.holder(seed),
+  encryptor: (key) => crew.encryptor(key),
+  shelf,
+};

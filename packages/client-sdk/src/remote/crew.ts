@@ -1,0 +1,72 @@
+// The SDK's end: key holders whose work is done on other threads, whatever kind of thread those are.
+import { CkksError } from "@blindrank/ckks";
+import { BlindrankError } from "@blindrank/shared-protocol";
+import type { Encryptor, KeyHolder, SeededCiphertext } from "../keys/holder.ts";
+import type { Order, Reply } from "./messages.ts";
+
+/** A thread's tables take tens of megabytes, and a fraction of a second to build again. */
+export const IDLE_MS = 60_000;
+
+/** It runs `perform`, and is given one order at a time. */
+export interface Thread {
+  /** Rejects only if the thread itself is broken. */
+  ask(order: Order): Promise<Reply>;
+  stop(): void;
+}
+
+/** Up to `size` threads, which start when there is work for them and stop when there has been none for a while. */
+export class Crew {
+  readonly #start: () => Thread;
+  readonly #idle: { thread: Thread; timer: ReturnType<typeof setTimeout> }[] = [];
+  readonly #waiting: (() => void)[] = [];
+  #places: number;
+
+  constructor(start: () => Thread, size: number) {
+    this.#start = start;
+    this.#places = size;
+  }
+
+  holder(seed: Uint8Array): KeyHolder {
+    return {
+      encrypt: (level, slots) => this.#run({ task: "encrypt", seed, level, slots }),
+      evaluationKey: (chain, spec) => this.#run({ task: "evaluationKey", seed, chain, spec }),
+      // The body is a view of the whole result, all of which a clone would take along.
+      decrypt: (chain, { body, seed: own, ...shape }) =>
+        this.#run({ task: "decrypt", seed, chain, ciphertext: { ...shape, body: body.slice(), seed: own?.slice() } }),
+    };
+  }
+
+  encryptor(key: SeededCiphertext): Encryptor {
+    return { encrypt: (level, slots) => this.#run({ task: "encryptPublic", key, level, slots }) };
+  }
+
+  async #run<Value>(order: Order): Promise<Value> {
+    if (this.#places > 0) this.#places--;
+    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    try {
+      const reply = await this.#ask(order);
+      if ("value" in reply) return reply.value as Value;
+      const { code, message } = reply.error;
+      throw code ? new BlindrankError(code, message) : new CkksError(message);
+    } finally {
+      const next = this.#waiting.shift();
+      if (next) next();
+      else this.#places++;
+    }
+  }
+
+  async #ask(order: Order): Promise<Reply> {
+    const resting = this.#idle.pop();
+    clearTimeout(resting?.timer);
+    const thread = resting?.thread ?? this.#start();
+    try {
+      const reply = await thread.ask(order);
+      // Timers end in the order in which they began, so the one that ends is the first in the list.
+      this.#idle.push({ thread, timer: setTimeout(() => this.#idle.shift()?.thread.stop(), IDLE_MS) });
+      return reply;
+    } catch (error) {
+      thread.stop();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,14 @@
+// What passes between the SDK and a thread that computes for it: plain data, which any structured clone can carry.
+import type { Chain } from "@blindrank/ckks";
+import type { ErrorCode, KeySpec, PackedCiphertext } from "@blindrank/shared-protocol";
+import type { Level, SeededCiphertext } from "../keys/holder.ts";
+
+/** Each order brings its key along, so that any thread can take it and none has anything to remember. */
+export type Order =
+  | { task: "encrypt"; seed: Uint8Array; level: Level; slots: Float64Array }
+  | { task: "evaluationKey"; seed: Uint8Array; chain: Chain; spec: KeySpec }
+  | { task: "decrypt"; seed: Uint8Array; chain: Chain; ciphertext: PackedCiphertext }
+  | { task: "encryptPublic"; key: SeededCiphertext; level: Level; slots: Float64Array };
+
+/** An error's class does not survive cloning. Without a code, it is the scheme's own `CkksError`. */
+export type Reply = { value: unknown } | { error: { code?: ErrorCode; message: string } };

@@ -1,0 +1,48 @@
+// The computing thread's end.
+import { type Chain, CkksError, Parameters } from "@blindrank/ckks";
+import { BlindrankError, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import type { Level } from "../keys/holder.ts";
+import { PublicEncryptor } from "../keys/public-encryptor.ts";
+import { SecretKey } from "../keys/secret-key.ts";
+import type { Order, Reply } from "./messages.ts";
+
+/** A ring's tables hang on its chain object, so each clone would get new ones. Checked plans have no other chain. */
+const standard = ({ ringDimension }: Chain): Chain => Parameters.standard(ringDimension);
+const onStandard = (level: Level): Level => ({ ...level, chain: standard(level.chain) });
+
+function compute(order: Order): Promise<PackedCiphertext | PackedKey | Float64Array> {
+  switch (order.task) {
+    case "encrypt":
+      return new SecretKey(order.seed).encrypt(onStandard(order.level), order.slots);
+    case "evaluationKey":
+      return new SecretKey(order.seed).evaluationKey(standard(order.chain), order.spec);
+    case "decrypt":
+      return new SecretKey(order.seed).decrypt(standard(order.chain), order.ciphertext);
+    case "encryptPublic":
+      return new PublicEncryptor(order.key).encrypt(onStandard(order.level), order.slots);
+  }
+}
+
+function failureOf(error: unknown): Reply {
+  if (error instanceof CkksError) return { error: { message: error.message } };
+  if (error instanceof BlindrankError) return { error: { code: error.code, message: error.message } };
+  if (error instanceof WebAssembly.CompileError) {
+    const message = "WebAssembly is blocked here. Add 'wasm-unsafe-eval' to script-src in the Content Security Policy.";
+    return { error: { code: "UNSUPPORTED_PLATFORM", message } };
+  }
+  return {
+    error: { code: "INTERNAL", message: `Computing with the key failed (${error}). Free some memory, and try again.` },
+  };
+}
+
+/** The reply, and the buffers that may move with it in place of being copied. */
+export async function perform(order: Order): Promise<[Reply, ArrayBuffer[]]> {
+  try {
+    const value = await compute(order);
+    return [{ value }, [("body" in value ? value.body : value).buffer as ArrayBuffer]];
+  } catch (error) {
+    return [failureOf(error), []];
+  } finally {
+    if ("seed" in order) order.seed.fill(0);
+  }
+}

@@ -1,0 +1,55 @@
+// The package needs no other workspace: their code is bundled in. The browser's files need nothing at all.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
+
+const BROWSER_PLATFORM = fileURLToPath(new URL("src/browser/platform.ts", import.meta.url));
+
+const browserPlatform: Rolldown.Plugin = {
+  name: "browser-platform",
+  resolveId: (source) => (/^\.\.?\/platform\.ts$/.test(source) ? BROWSER_PLATFORM : null),
+};
+
+/** The licences of the libraries that are bundled in, which must travel with their code. */
+const notices: Rolldown.Plugin = {
+  name: "notices",
+  generateBundle(_options, bundle) {
+    const modules = Object.values(bundle).flatMap((file) => (file.type === "chunk" ? file.moduleIds : []));
+    const matches = modules.map((id) => /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id.replaceAll("\\", "/")));
+    const libraries = new Map(matches.filter((match) => match !== null).map(([folder, name]) => [name, folder]));
+    const texts = [...libraries].sort().map(([name, folder]) => {
+      const [file] = readdirSync(folder).filter((entry) => /^licen[cs]e/i.test(entry));
+      return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
+    });
+    this.emitFile({ type: "asset", fileName: "NOTICES.txt", source: texts.join("\n\n") });
+  },
+};
+
+const common: UserConfig = { target: "es2023", fixedExtension: false, hash: false, deps: { onlyBundle: false } };
+
+const forBrowsers: UserConfig = {
+  ...common,
+  outDir: "dist/browser",
+  platform: "browser",
+  dts: false,
+  minify: true,
+  deps: { alwaysBundle: /./, onlyBundle: false },
+  // Zod's probe for `new Function` would violate a strict CSP. Its settings become our own, apart from the page's.
+  define: { "globalThis.__zod_globalConfig": "{ jitless: true }" },
+  // Schemas that go unused are left out, which spares the worker all of zod.
+  treeshake: { moduleSideEffects: false, manualPureFunctions: ["z"] },
+};
+
+export default defineConfig([
+  {
+    ...common,
+    entry: ["src/index.ts", "src/internal.ts"],
+    platform: "neutral",
+    outputOptions: { chunkFileNames: ({ name }) => (name.endsWith(".d") ? "core.d.ts" : "core.js") },
+    dts: true,
+    plugins: [notices],
+  },
+  { ...forBrowsers, entry: "src/index.ts", plugins: [browserPlatform, notices] },
+  { ...forBrowsers, entry: { worker: "src/browser/worker-entry.ts" } },
+]);
