@@ -69,6 +69,8 @@ describe("the check", () => {
     ["packages/client-sdk", "../../ckks/src/index.ts", "leaves its package"],
     ["apps/cli", "./../../../e2e/support/rig.ts", "leaves its package"],
     ["packages/ckks", "node:crypto", "needs Node"],
+    ["packages/ckks", "./native.ts", "needs Node"],
+    ["packages/client-sdk", "@blindrank/ckks/native", "needs Node"],
     ["packages/shared-protocol", "fastify", "needs Node"],
     ["packages/client-sdk", "fs/promises", "needs Node"],
     ["packages/tables", "buffer", "needs Node"],

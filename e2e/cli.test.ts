@@ -69,12 +69,12 @@ describe("queries", () => {
   });
 
   test("--json prints one object and nothing else", async () => {
-    expect(await jsonOf("rank five.txt --threads 1")).toEqual({
+    expect(await jsonOf("rank five.txt --threads 1 --kernels wasm")).toEqual({
       result: [5, 1, 2.5, 2.5, 4],
       parameters: { ringDimension: positive, logQP: positive, depth: positive },
       seconds: { keygen: positive, encrypt: positive, evaluate: positive, decrypt: positive },
       bytes: { keys: positive, input: positive, result: positive },
-      kernels: expect.any(String),
+      kernels: "wasm",
       threads: 1,
     });
   });

@@ -2,6 +2,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { instructionSets } from "@blindrank/ckks/native";
 import { holderOf } from "@blindrank/client-sdk/internal";
 import { resultFormat } from "@blindrank/shared-protocol";
 import independentRanks from "@stdlib/stats-ranks";
@@ -69,6 +70,16 @@ async function expectExact(values, queries, options = {}) {
 describe("answers are exact", () => {
   test("for the paper's example", async () => {
     expect(await ask(EXAMPLE, [RANK, SORT])).toEqual([EXAMPLE_RANKS, [10, 20, 20, 40, 50]]);
+  });
+
+  test("on each kind of kernels, and to the bit the same", async () => {
+    const { job, read } = await jobOf(EXAMPLE, [RANK, SORT]);
+    const wasm = engineWith({ kernels: "wasm" });
+    const outcome = await wasm.evaluate(job);
+    expect(await read(outcome)).toEqual([EXAMPLE_RANKS, [10, 20, 20, 40, 50]]);
+    expect(Buffer.compare(outcome.result, (await engine.evaluate(job)).result)).toBe(0);
+    expect((await wasm.plan(job.request)).kernels).toBe("wasm");
+    expect((await engine.plan(job.request)).kernels).toBe(instructionSets().length > 0 ? "native" : "wasm");
   });
 
   test("for every query on a single value", async () => {

@@ -1,4 +1,5 @@
 import { nttPrimes, Parameters, randomSeed } from "@blindrank/ckks";
+import { instructionSets, nativeLoader } from "@blindrank/ckks/native";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "../packages/client-sdk/src/keys/public-encryptor.ts";
@@ -27,8 +28,15 @@ describe("on an insecure ring of 32 slots", () => {
   const slotsOf = (at) => a.map((_, slot) => at(slot));
   const keyFor = (rotation, spec) => ({ rotation, limbs: LIMBS, digitLimbs: 2, specialLimbs: 3, ...spec });
 
-  /** Runs a circuit on encryptions of a, b and c, and compares each slot with plain arithmetic. */
-  async function expectSlots(expected, circuit, { keys = [], limbs = LIMBS, encryptor = secret, teamSize } = {}) {
+  /**
+   * Runs a circuit on encryptions of a, b and c, and compares each slot with plain arithmetic. The native kernels
+   * of each of `sets` must give the same bits as WebAssembly.
+   */
+  async function expectSlots(
+    expected,
+    circuit,
+    { keys = [], limbs = LIMBS, encryptor = secret, teamSize, sets = [] } = {},
+  ) {
     const level = { chain: INSECURE_CHAIN, limbs, scale: SCALE };
     const job = {
       inputs: await Promise.all([a, b, c].map((slots) => encryptor.encrypt(level, slots))),
@@ -37,6 +45,9 @@ describe("on an insecure ring of 32 slots", () => {
     };
     const result = await evaluate(INSECURE_CHAIN, job, circuit);
     expect(distance(await secret.decrypt(INSECURE_CHAIN, result), expected)).toBeLessThan(TOLERANCE);
+    for (const set of sets) {
+      expect(await evaluate(INSECURE_CHAIN, { ...job, load: nativeLoader(set) }, circuit), set).toEqual(result);
+    }
     return result;
   }
 
@@ -72,7 +83,7 @@ describe("on an insecure ring of 32 slots", () => {
       ];
       return e.combine({ products, terms, offset: (i) => i / 10 }, { drop: 1 });
     };
-    return expectSlots(expected, circuit, { keys: [keyFor(0)], teamSize });
+    return expectSlots(expected, circuit, { keys: [keyFor(0)], teamSize, sets: instructionSets() });
   });
 
   test.each([2, 3, 4])("%i primes are dropped at once, with a key switch or without", async (drop) => {
@@ -167,7 +178,7 @@ describe("on an insecure ring of 32 slots", () => {
 
   test.each([1, 20])("keys of 20 limbs in digits of %i work, though their sums pass 16 terms", (digitLimbs) => {
     const keys = [0, 3].map((rotation) => ({ rotation, limbs: 20, digitLimbs, specialLimbs: digitLimbs + 1 }));
-    return expectSlots(expectedProduct, rotatedProduct, { keys, limbs: 20 });
+    return expectSlots(expectedProduct, rotatedProduct, { keys, limbs: 20, sets: instructionSets() });
   });
 
   test("of two keys for one rotation, each level finds one that serves it", () => {

@@ -41,6 +41,9 @@ const ENGINE_LAYERS: Readonly<Record<string, number>> = {
 
 /** These run in browsers too. */
 const PORTABLE = ["ckks", "shared-protocol", "client-sdk", "tables"];
+/** The one file of theirs that is for Node alone, and the names that reach it. */
+const NATIVE_ENTRY = "packages/ckks/src/native.ts";
+const NATIVE_SPECIFIER = "@blindrank/ckks/native";
 const NODE_ONLY_LIBRARIES = [
   "fastify",
   "pino",
@@ -129,6 +132,7 @@ function isNodeOnly(specifier: string): boolean {
 function faultOf(entry: Import): string | undefined {
   const { file, from, specifier } = entry;
   const path = pathOf(entry);
+  if (PORTABLE.includes(from) && (path === NATIVE_ENTRY || specifier === NATIVE_SPECIFIER)) return "needs Node";
   if (path !== undefined) {
     const [group, workspace, , folder] = path.split("/");
     if (!file.startsWith(`${group}/${workspace}/`)) return "leaves its package";
@@ -139,7 +143,7 @@ function faultOf(entry: Import): string | undefined {
   }
   const to = workspaceOf(entry);
   if (to !== undefined) return pointsDown(from, to) ? undefined : "does not point down";
-  return PORTABLE.includes(from) && isNodeOnly(specifier) ? "needs Node" : undefined;
+  return PORTABLE.includes(from) && file !== NATIVE_ENTRY && isNodeOnly(specifier) ? "needs Node" : undefined;
 }
 
 /** The workspaces that one imports, directly or through others. */

@@ -1,5 +1,5 @@
 // The real evaluator on one thread, without the planner, the pool or a server.
-import { type Chain, createPrivateRing } from "@blindrank/ckks";
+import { type Chain, createPrivateRing, type KernelLoader } from "@blindrank/ckks";
 import { keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
 import { workspaceBlocks } from "../../packages/server-engine/src/evaluator/cost.ts";
 import { EncryptedMachine } from "../../packages/server-engine/src/evaluator/encrypted/machine.ts";
@@ -20,12 +20,13 @@ interface Job {
   readonly keys?: readonly PackedKey[];
   /** Work is cut up and room set aside as for this many threads, but one does it all. */
   readonly teamSize?: number;
+  readonly load?: KernelLoader;
 }
 
 /** Runs a circuit in just the room that `workspaceBlocks` promises, and throws unless all of it is given back. */
 export async function evaluate(
   chain: Chain,
-  { inputs, keys = [], teamSize = 1 }: Job,
+  { inputs, keys = [], teamSize = 1, load }: Job,
   circuit: Circuit,
 ): Promise<PackedCiphertext> {
   const evaluator = new Evaluator(chain);
@@ -33,7 +34,7 @@ export async function evaluate(
   evaluator.write("output", output);
   const program = evaluator.program();
 
-  const { ring, heap, encoder } = await createPrivateRing(chain);
+  const { ring, heap, encoder } = await createPrivateRing(chain, load);
   const newPair = (limbs: number): Pair => [heap.allocate(limbs), heap.allocate(limbs)];
   const result = newPair(output.limbs);
   const named = new Map([["output", result]]);

@@ -1,5 +1,5 @@
 // Microsoft SEAL on our primes and our secret. Residues cross over in its uncompressed serialisation.
-import { type Chain, packedBytes, packLimb, unpackLimb } from "@blindrank/ckks";
+import { type Chain, packedBytes } from "@blindrank/ckks";
 import type { PackedCiphertext } from "@blindrank/shared-protocol";
 import SEAL from "node-seal";
 
@@ -21,6 +21,17 @@ function createContext({ ringDimension, primes }: Chain) {
   const context = seal.Context(parameters, true, seal.SecurityLevel.tc128);
   if (!context.parametersSet()) throw new Error(`SEAL refuses the parameters: ${context.toHuman()}`);
   return context;
+}
+
+/** Bit by bit, from the format's definition: 30 bits for each residue, little-endian. */
+function readResidue(body: Uint8Array, place: number): number {
+  let residue = 0;
+  for (let bit = 0, at = 30 * place; bit < 30; bit++, at++) residue |= ((body[at >> 3] >> (at & 7)) & 1) << bit;
+  return residue;
+}
+
+function writeResidue(body: Uint8Array, place: number, residue: number): void {
+  for (let bit = 0, at = 30 * place; bit < 30; bit++, at++) body[at >> 3] |= ((residue >> bit) & 1) << (at & 7);
 }
 
 /** SEAL keeps the chain's last prime for its own keys, so a ciphertext has at most one limb fewer than the chain. */
@@ -92,8 +103,9 @@ export class Oracle {
   }
 
   #import({ ringDimension, limbs, scale, body }: PackedCiphertext): SealCiphertext {
-    const residues = Array.from({ length: 2 * limbs }, () => new Uint32Array(ringDimension));
-    for (const [index, limb] of residues.entries()) unpackLimb(limb, body, index, this.#chain.primes[index % limbs]);
+    const residues = Array.from({ length: 2 * limbs }, (_, index) =>
+      new Uint32Array(ringDimension).map((_, i) => readResidue(body, index * ringDimension + i)),
+    );
     const ciphertext = this.#blank(limbs);
     this.#write(ciphertext, residues);
     ciphertext.setScale(scale);
@@ -104,7 +116,9 @@ export class Oracle {
     const { ringDimension } = this.#chain;
     const { coeffModulusSize: limbs, scale } = ciphertext;
     const body = new Uint8Array(packedBytes(ringDimension, 2 * limbs));
-    for (const [index, limb] of this.#read(ciphertext, 2 * limbs).entries()) packLimb(body, index, limb);
+    for (const [index, limb] of this.#read(ciphertext, 2 * limbs).entries()) {
+      for (const [i, residue] of limb.entries()) writeResidue(body, index * ringDimension + i, residue);
+    }
     return { ringDimension, limbs, scale, body };
   }
 

@@ -113,7 +113,11 @@ export function addEngineFlags(command: Command): Command {
         .argParser(parseWhole(1))
         .env("BLINDRANK_THREADS"),
     )
-    .addOption(new Option("--kernels <kind>", "the arithmetic kernels").choices(["auto", "wasm"]));
+    .addOption(
+      new Option("--kernels <kind>", "the arithmetic (default: auto, which is native where that can run)")
+        .choices(["auto", "wasm", "native"])
+        .env("BLINDRANK_KERNELS"),
+    );
 }
 
 export function addConnectionFlags(command: Command): Command {

@@ -1,4 +1,5 @@
 import { type Client, connect, type KeySet, type Question, type Report, type RunOptions } from "@blindrank/client-sdk";
+import type { ServerOptions } from "@blindrank/eval-server";
 
 import { UsageError } from "./arguments.ts";
 import { readModels } from "./files.ts";
@@ -9,6 +10,7 @@ export interface ConnectionFlags {
   server?: string;
   token?: string;
   threads?: number;
+  kernels?: ServerOptions["kernels"];
   models?: string;
   model?: string;
 }
@@ -25,7 +27,9 @@ export async function withClient<Result>(
   if (flags.server !== undefined) {
     if (flags.models !== undefined)
       throw new UsageError("--models is for the server. Pass it to blindrank serve instead.");
-    if (flags.threads !== undefined) note("--threads has no effect here: the server chooses its own.");
+    for (const flag of ["threads", "kernels"] as const) {
+      if (flags[flag] !== undefined) note(`--${flag} has no effect here: the server chooses its own.`);
+    }
     return work(await connectTo(flags));
   }
   const models = await readModels(flags.models);
@@ -35,7 +39,13 @@ export async function withClient<Result>(
   }
   const { startServer } = await import("@blindrank/eval-server");
 
-  const server = await startServer({ port: 0, threads: flags.threads, models, maxJobSeconds: Number.MAX_VALUE });
+  const server = await startServer({
+    port: 0,
+    threads: flags.threads,
+    kernels: flags.kernels,
+    models,
+    maxJobSeconds: Number.MAX_VALUE,
+  });
   try {
     return await work(await connect({ url: server.url, token: server.token }));
   } finally {

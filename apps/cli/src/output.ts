@@ -45,10 +45,10 @@ export function lines(answer: unknown): string {
   return Array.isArray(answer) ? answer.map(inline).join("\n") : inline(answer);
 }
 
-export function summary({ parameters, seconds, bytes, threads }: Report<unknown>): string {
+export function summary({ parameters, seconds, bytes, threads, kernels }: Report<unknown>): string {
   return (
     `Evaluated under encryption in ${duration(seconds.evaluate)} on ${threads} thread${threads > 1 ? "s" : ""} ` +
-    `(ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys).`
+    `(${kernels} kernels, ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys).`
   );
 }
 

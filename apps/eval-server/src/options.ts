@@ -5,7 +5,7 @@ import { validate } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { LOG_LEVELS, type LogLevel } from "./monitor.ts";
 
-export interface ServerOptions extends Pick<EngineOptions, "threads" | "models"> {
+export interface ServerOptions extends Pick<EngineOptions, "threads" | "kernels" | "models"> {
   /** 8470 by default; 0 takes any free port. */
   readonly port?: number | undefined;
   /** Loopback by default. */

@@ -40,6 +40,14 @@ export function wordInverse(q: u32): u32 {
   return inverse;
 }
 
+export function addLow(sum: v128, x: v128, y: v128): v128 {
+  return i64x2.add(sum, i64x2.extmul_low_i32x4_u(x, y));
+}
+
+export function addHigh(sum: v128, x: v128, y: v128): v128 {
+  return i64x2.add(sum, i64x2.extmul_high_i32x4_u(x, y));
+}
+
 /** t / 2³² mod q in [0, q) (Montgomery), for four 64-bit t < 4q·2³², two in each argument. */
 export function reduceWide(first: v128, second: v128, q: v128, inverse: v128): v128 {
   const high = reduceOnce(reduceOnce(oddLanes(first, second), i32x4.add(q, q)), q);

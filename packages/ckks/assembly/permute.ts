@@ -20,12 +20,12 @@ export function buildPermutation(out: usize, n: u32, element: u32): void {
   }
 }
 
+/** The automorphisms map each aligned run of places onto another, so one load serves a whole vector. */
 export function permute(out: usize, source: usize, n: u32, permutation: usize): void {
   for (let at: usize = 0; at < 4 * n; at += 16) {
-    const offsets = permutation + at;
-    store<u32>(out + at, load<u32>(source + load<usize>(offsets)));
-    store<u32>(out + at, load<u32>(source + load<usize>(offsets, 4)), 4);
-    store<u32>(out + at, load<u32>(source + load<usize>(offsets, 8)), 8);
-    store<u32>(out + at, load<u32>(source + load<usize>(offsets, 12)), 12);
+    const offsets = v128.load(permutation + at);
+    const spread = i8x16.shuffle(offsets, offsets, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
+    const bytes = v128.or(v128.and(spread, i8x16.splat(12)), i32x4.splat(0x03020100));
+    v128.store(out + at, i8x16.swizzle(v128.load(source + (load<usize>(permutation + at) & ~15)), bytes));
   }
 }

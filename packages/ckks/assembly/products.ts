@@ -1,12 +1,4 @@
-import { reduceOnce, reduceWide, wordInverse } from "./modular";
-
-function addLow(sum: v128, x: v128, y: v128): v128 {
-  return i64x2.add(sum, i64x2.extmul_low_i32x4_u(x, y));
-}
-
-function addHigh(sum: v128, x: v128, y: v128): v128 {
-  return i64x2.add(sum, i64x2.extmul_high_i32x4_u(x, y));
-}
+import { addHigh, addLow, multiplyShoup, reduceOnce, reduceWide, shoupQuotient, wordInverse } from "./modular";
 
 /**
  * A product is below q·2³⁰, so sixteen fit under the 4q·2³² that `reduceWide` takes. From there on, taking
@@ -72,6 +64,15 @@ export function add(out: usize, a: usize, b: usize, n: u32, prime: u32): void {
   const q = i32x4.splat(prime);
   for (let at: usize = 0; at < 4 * n; at += 16) {
     v128.store(out + at, reduceOnce(i32x4.add(v128.load(a + at), v128.load(b + at)), q));
+  }
+}
+
+export function multiply(out: usize, source: usize, n: u32, prime: u32, factor: u32): void {
+  const q = i32x4.splat(prime);
+  const w = i32x4.splat(factor);
+  const quotient = i32x4.splat(shoupQuotient(factor, prime));
+  for (let at: usize = 0; at < 4 * n; at += 16) {
+    v128.store(out + at, reduceOnce(multiplyShoup(v128.load(source + at), w, quotient, q), q));
   }
 }
 

@@ -2,10 +2,10 @@ export { composeCoefficients, liftLimb, type SplitCoefficients, splitCoefficient
 export { Encoder } from "./encoder.ts";
 export { CkksError } from "./errors.ts";
 export { type Allocator, blockBytes, Heap } from "./heap.ts";
-export type { Address, Kernels } from "./kernels/kernels.ts";
+export { type Address, type KernelLoader, type Kernels, MAX_ROWS, TILE } from "./kernels/kernels.ts";
 export { createMemory, loadKernels } from "./kernels/wasm.ts";
 export { inverseMod, multiplyMod, productMod, reduce } from "./modular.ts";
-export { packedBytes, packLimb, unpackLimb } from "./packing.ts";
+export { packedBytes } from "./packing.ts";
 export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
 export { nttPrimes } from "./primes.ts";
 export { createPrivateRing, type PrivateRing } from "./private-ring.ts";

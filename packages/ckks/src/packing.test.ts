@@ -1,18 +1,26 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CkksError } from "./errors.ts";
-import { packedBytes, packLimb, unpackLimb } from "./packing.ts";
+import { packedBytes } from "./packing.ts";
 import { nttPrimes } from "./primes.ts";
+import { createPrivateRing } from "./private-ring.ts";
 
 const N = 32;
 const [q] = nttPrimes(N, 1);
 const residue = fc.oneof(fc.nat(q - 1), fc.constantFrom(0, q - 1));
 const limb = fc.array(residue, { minLength: N, maxLength: N }).map((residues) => Uint32Array.from(residues));
 
+const { ring, heap } = await createPrivateRing({ ringDimension: N, primes: [q] });
+const [block] = heap.allocate(1);
+
+function packLimb(bytes, index, residues) {
+  ring.words(block).set(residues);
+  ring.pack(bytes, index, block);
+}
+
 function unpacked(bytes, index) {
-  const residues = new Uint32Array(N);
-  unpackLimb(residues, bytes, index, q);
-  return residues;
+  ring.unpack(block, bytes, index, 0);
+  return ring.words(block).slice();
 }
 
 test("the bytes are one little-endian number with 30 bits for each residue", () => {
@@ -46,4 +54,9 @@ test.each([q, q + 1, 2 ** 30 - 1])("the residue %i is refused at every place", (
     packLimb(bytes, 0, new Uint32Array(N).with(place, value));
     expect(() => unpacked(bytes, 0)).toThrow(new CkksError(`a residue is not below its prime, ${q}`));
   }
+});
+
+test("bytes that end early are refused", () => {
+  const bytes = new Uint8Array(packedBytes(N, 2) - 1);
+  expect(() => unpacked(bytes, 1)).toThrow(new CkksError("the bytes end before limb 1 does"));
 });

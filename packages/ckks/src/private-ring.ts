@@ -1,6 +1,6 @@
 import { Encoder } from "./encoder.ts";
 import { Heap } from "./heap.ts";
-import type { Address } from "./kernels/kernels.ts";
+import type { Address, KernelLoader } from "./kernels/kernels.ts";
 import { createMemory, loadKernels } from "./kernels/wasm.ts";
 import type { Chain } from "./parameters.ts";
 import { fillTwiddles, Ring } from "./ring.ts";
@@ -12,10 +12,10 @@ export interface PrivateRing {
 }
 
 /** A ring on plain memory of its own, for one thread. */
-export async function createPrivateRing(chain: Chain): Promise<PrivateRing> {
+export async function createPrivateRing(chain: Chain, load: KernelLoader = loadKernels): Promise<PrivateRing> {
   const { ringDimension, primes } = chain;
   const memory = createMemory(false);
-  const kernels = await loadKernels(memory);
+  const kernels = await load(memory);
   const heap = new Heap(memory, ringDimension);
   const twiddles = primes.map((prime) => {
     const tables = heap.allocate(2) as [Address, Address];

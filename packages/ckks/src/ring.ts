@@ -1,5 +1,8 @@
-import type { Address, Kernels } from "./kernels/kernels.ts";
+import { CkksError } from "./errors.ts";
+import { blockBytes } from "./heap.ts";
+import { type Address, type Kernels, MAX_ROWS } from "./kernels/kernels.ts";
 import { inverseMod, multiplyMod, powerMod } from "./modular.ts";
+import { packedBytes } from "./packing.ts";
 import type { Chain } from "./parameters.ts";
 import { primitiveRoot } from "./primes.ts";
 
@@ -11,6 +14,13 @@ export interface Sum {
   pairs?: readonly (readonly [Address, Address])[];
   scaled?: readonly (readonly [Address, number])[];
   constant?: number;
+}
+
+/** Σ xᵢ·scalarsᵢ in one limb, to be written to `out`. */
+export interface Row {
+  readonly out: Address;
+  readonly limb: number;
+  readonly scalars: readonly number[];
 }
 
 /** The two twiddle tables of each prime. Threads on one memory share them. */
@@ -67,14 +77,14 @@ export class Ring implements Chain {
     this.#kernels.add(out, a, b, this.ringDimension, this.primes[limb]);
   }
 
-  copy(out: Address, source: Address): void {
-    this.words(out).set(this.words(source));
+  multiply(out: Address, source: Address, limb: number, factor: number): void {
+    this.#kernels.multiply(out, source, this.ringDimension, this.primes[limb], factor);
   }
 
   sum(out: Address, limb: number, { pairs = [], scaled = [], constant = 0 }: Sum): void {
     const q = this.primes[limb];
     const radix = this.radix[limb];
-    const terms = this.words(this.#terms);
+    const terms = this.#table();
     let at = 0;
     for (const [a, b] of pairs) {
       terms[at++] = a;
@@ -88,9 +98,27 @@ export class Ring implements Chain {
     this.#kernels.sumProducts(out, this.ringDimension, q, this.#terms, pairs.length, at / 2, start);
   }
 
+  /** Several sums over the same `blocks`, which are read once for every `MAX_ROWS` of them. */
+  combine(blocks: readonly Address[], rows: readonly Row[]): void {
+    const table = this.#table();
+    const count = blocks.length;
+    table.set(blocks);
+    for (let first = 0; first < rows.length; first += MAX_ROWS) {
+      const some = rows.slice(first, first + MAX_ROWS);
+      let at = count;
+      for (const { out, limb, scalars } of some) {
+        const q = this.primes[limb];
+        table[at++] = out;
+        table[at++] = q;
+        for (const scalar of scalars) table[at++] = multiplyMod(scalar, this.radix[limb], q);
+      }
+      this.#kernels.combineRows(this.ringDimension, this.#terms, count, some.length);
+    }
+  }
+
   /** round(Σ xᵢ / qᵢ) at places [from, to), where xᵢ is a block of residues modulo the prime of `limbs[i]`. */
   roundFractions(out: Address, blocks: readonly Address[], limbs: readonly number[], from: number, to: number): void {
-    const terms = this.words(this.#terms);
+    const terms = this.#table();
     const floats = new Float32Array(terms.buffer, terms.byteOffset, terms.length);
     blocks.forEach((block, i) => {
       terms[2 * i] = block;
@@ -107,5 +135,36 @@ export class Ring implements Chain {
 
   permute(out: Address, source: Address, table: Address): void {
     this.#kernels.permute(out, source, this.ringDimension, table);
+  }
+
+  /** Writes a block as the `index`-th limb of `bytes`. */
+  pack(bytes: Uint8Array, index: number, source: Address): void {
+    const [limb, staged] = this.#stage(bytes, index);
+    this.#kernels.pack(staged.byteOffset, source, this.ringDimension);
+    limb.set(staged);
+  }
+
+  /** Reads the `index`-th limb of `bytes`. The kernels' bounds rely on every residue being below its prime. */
+  unpack(out: Address, bytes: Uint8Array, index: number, limb: number): void {
+    const q = this.primes[limb];
+    const [packed, staged] = this.#stage(bytes, index);
+    staged.set(packed);
+    if (!this.#kernels.unpack(out, staged.byteOffset, this.ringDimension, q)) {
+      throw new CkksError(`a residue is not below its prime, ${q}`);
+    }
+  }
+
+  /** This ring's own block with its padding, without which a tiny ring would have no room for a kernel's table. */
+  #table(): Uint32Array {
+    return new Uint32Array(this.#memory.buffer, this.#terms, blockBytes(this.ringDimension) / 4);
+  }
+
+  /** One limb of `bytes`, and room for it in the kernels' memory. */
+  #stage(bytes: Uint8Array, index: number): [Uint8Array, Uint8Array] {
+    const length = packedBytes(this.ringDimension, 1);
+    const limb = bytes.subarray(index * length, (index + 1) * length);
+    if (limb.length < length) throw new CkksError(`the bytes end before limb ${index} does`);
+    // V8 copies shared memory byte by byte, unless both sides are aligned alike.
+    return [limb, new Uint8Array(this.#memory.buffer, this.#terms + (limb.byteOffset % 8), length)];
   }
 }

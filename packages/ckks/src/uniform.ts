@@ -3,6 +3,12 @@ import { PRIME_BITS } from "./primes.ts";
 export const SEED_BYTES = 32;
 
 const AES_BLOCK_BYTES = 16;
+const RANGE = 1 << PRIME_BITS;
+/** Beyond what a limb needs on average, so that a second draw is rare. */
+const SPARE_BLOCKS = 256;
+
+/** What counter mode encrypts to give its bare stream. */
+let zeros = new Uint8Array(0);
 
 /** Expands a public seed into uniform residues, by AES-256-CTR and rejection. */
 export class UniformStream {
@@ -23,26 +29,31 @@ export class UniformStream {
    * big-endian 32-bit words, so no two limbs share any of the stream. Each little-endian word gives its low 30 bits.
    */
   async limb(index: number, limb: number, ringDimension: number, q: number): Promise<Uint32Array> {
-    const residues = new Uint32Array(ringDimension);
-    const zeros = new Uint8Array(AES_BLOCK_BYTES * Math.ceil((ringDimension * 2 ** PRIME_BITS) / q / 4 + 256));
-    const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
-    counter.setUint32(0, index);
-    counter.setUint32(4, limb);
-    for (let draw = 0, filled = 0; filled < ringDimension; draw++) {
-      counter.setUint32(8, draw);
-      const stream = await crypto.subtle.encrypt({ name: "AES-CTR", counter, length: 32 }, this.#key, zeros);
-      filled = accept(residues, filled, new Int32Array(stream), q);
+    const bytes = AES_BLOCK_BYTES * Math.ceil((ringDimension * RANGE) / q / 4 + SPARE_BLOCKS);
+    if (zeros.length < bytes) zeros = new Uint8Array(bytes);
+    const draw = async (round: number): Promise<Uint32Array> => {
+      const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
+      for (const [i, word] of [index, limb, round].entries()) counter.setUint32(4 * i, word);
+      const algorithm = { name: "AES-CTR", counter, length: 32 };
+      const stream = await crypto.subtle.encrypt(algorithm, this.#key, zeros.subarray(0, bytes));
+      return new Uint32Array(stream, 0, keepBelow(new Int32Array(stream), q));
+    };
+    let residues = await draw(0);
+    for (let round = 1; residues.length < ringDimension; round++) {
+      residues = Uint32Array.from([...residues, ...(await draw(round))]);
     }
-    return residues;
+    return residues.subarray(0, ringDimension);
   }
 }
 
-function accept(residues: Uint32Array, start: number, words: Int32Array, q: number): number {
-  let filled = start;
-  for (let i = 0; i < words.length && filled < residues.length; i++) {
-    const candidate = words[i] & (2 ** PRIME_BITS - 1);
-    residues[filled] = candidate;
-    filled += (candidate - q) >>> 31;
+/** Moves the residues below q to the front, and counts them. */
+function keepBelow(words: Int32Array, q: number): number {
+  const mask = RANGE - 1;
+  let kept = 0;
+  for (let i = 0; i < words.length; i++) {
+    const candidate = words[i] & mask;
+    words[kept] = candidate;
+    kept += (candidate - q) >>> 31;
   }
-  return filled;
+  return kept;
 }

@@ -6,7 +6,8 @@ import { note, print } from "../output.ts";
 
 const MEGABYTE = 1e6;
 
-interface Flags extends Pick<ServerOptions, "port" | "host" | "data" | "token" | "threads" | "redis" | "logLevel"> {
+interface Flags
+  extends Pick<ServerOptions, "port" | "host" | "data" | "token" | "threads" | "kernels" | "redis" | "logLevel"> {
   maxJobSeconds?: number;
   maxQueued?: number;
   requestsPerMinute?: number;
@@ -73,11 +74,19 @@ async function work({
   redis,
   server,
   threads,
+  kernels,
   memory,
   logLevel,
 }: Flags & { redis: string; server: string }): Promise<void> {
   const { startWorker } = await import("@blindrank/eval-server");
-  const worker = await startWorker({ redis, server, threads, logLevel, memoryBytes: memory && memory * MEGABYTE });
+  const worker = await startWorker({
+    redis,
+    server,
+    threads,
+    kernels,
+    logLevel,
+    memoryBytes: memory && memory * MEGABYTE,
+  });
   await untilSignal();
   await worker.close();
 }

@@ -28,7 +28,7 @@ const REST_MS = 3000;
 /** The longest that the route for failures takes. */
 const MAX_MESSAGE_LENGTH = 1000;
 
-export interface WorkerOptions extends Pick<EngineOptions, "threads" | "memoryBytes"> {
+export interface WorkerOptions extends Pick<EngineOptions, "threads" | "kernels" | "memoryBytes"> {
   readonly redis: string;
   /** The server's URL. A worker needs no token: each task brings its own. */
   readonly server: string | URL;
@@ -116,7 +116,7 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
 
   worker.on("error", ({ message }) => log.debug({ reason: message }, "queue fault"));
   await worker.waitUntilReady();
-  log.info({ threads: engineOptions.threads }, "worker ready");
+  log.info({ threads: engineOptions.threads, kernels: engineOptions.kernels }, "worker ready");
   return {
     async close() {
       const patience = redis.status === "ready" ? GRACE_MS : 0;

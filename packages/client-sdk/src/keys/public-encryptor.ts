@@ -3,11 +3,9 @@ import {
   inverseMod,
   liftLimb,
   packedBytes,
-  packLimb,
   randomSeed,
   sampleTernary,
   UniformStream,
-  unpackLimb,
 } from "@blindrank/ckks";
 import { BlindrankError, type PackedCiphertext } from "@blindrank/shared-protocol";
 import type { Encryptor, Level, SeededCiphertext } from "./holder.ts";
@@ -42,7 +40,7 @@ function divideInto(
       liftLimb(ring, lifted, limb, plain);
       ring.add(block, block, lifted, limb);
     }
-    packLimb(body, index * last + limb, ring.words(block));
+    ring.pack(body, index * last + limb, block);
   });
 }
 
@@ -75,7 +73,7 @@ export class PublicEncryptor implements Encryptor {
         for (const [limb, block] of polynomial.entries()) {
           const uniform = half === 1 && (await stream.limb(0, limb, ringDimension, ring.primes[limb]));
           if (uniform) ring.words(keyLimb).set(uniform);
-          else unpackLimb(ring.words(keyLimb), key.body, limb, ring.primes[limb]);
+          else ring.unpack(keyLimb, key.body, limb, limb);
           liftLimb(ring, block, limb, error);
           ring.sum(block, limb, { pairs: [[keyLimb, blinder[limb]]], scaled: [[block, 1]] });
         }

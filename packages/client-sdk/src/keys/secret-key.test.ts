@@ -1,5 +1,5 @@
 // Opens what a key publishes with BigInt arithmetic, to see the error that really protects it.
-import { createPrivateRing, Parameters, randomSeed, sampleTernary, UniformStream, unpackLimb } from "@blindrank/ckks";
+import { createPrivateRing, Parameters, randomSeed, sampleTernary, UniformStream } from "@blindrank/ckks";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "./public-encryptor.ts";
 import { withScratch } from "./scratch.ts";
@@ -27,8 +27,8 @@ function transform(direction, wholes, limb) {
 /** The centred coefficients of c0 + c1·s − message, in one limb of the `index`-th polynomial. */
 async function errorOf({ seed, body }, { index = 0, limb, limbs, message }) {
   const q = chain.primes[limb];
-  const c0 = new Uint32Array(N);
-  unpackLimb(c0, body, index * limbs + limb, q);
+  ring.unpack(block, body, index * limbs + limb, limb);
+  const c0 = ring.words(block).slice();
   const c1 = await (await UniformStream.from(seed)).limb(index, limb, N, q);
   const noise = transform("ntt", secret, limb).map((s, i) => BigInt(c0[i]) + BigInt(c1[i]) * s - message[i]);
   return transform("inverseNtt", noise, limb).map((x) => (x > q / 2 ? Number(x) - q : Number(x)));

@@ -6,16 +6,17 @@ import {
   liftLimb,
   multiplyMod,
   packedBytes,
-  packLimb,
   productMod,
   randomSeed,
   sampleTernary,
   UniformStream,
-  unpackLimb,
 } from "@blindrank/ckks";
 import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
 import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
 import { type Scratch, withScratch } from "./scratch.ts";
+
+/** The stream expands on other threads while this one computes. Asking further ahead only takes more memory. */
+const LIMBS_AHEAD = 3;
 
 /** One encryption under a secret, whose c1 is polynomial `index` of a stream. */
 interface Encryption {
@@ -36,15 +37,17 @@ async function encryptInto(
   const { ring } = scratch;
   const noisy = scratch.noisy(message);
   const [product, sum] = scratch.take(2);
-  // Asked for all at once, the stream expands on other threads while this one computes.
-  const uniform = secret.map((_, limb) => stream.limb(index, limb, ring.ringDimension, ring.primes[limb]));
-  for (const [limb, pending] of uniform.entries()) {
-    const c1 = await pending;
+  const expand = (limb: number): Promise<Uint32Array> =>
+    stream.limb(index, limb, ring.ringDimension, ring.primes[limb]);
+  const uniform = secret.slice(0, LIMBS_AHEAD).map((_, limb) => expand(limb));
+  for (const limb of secret.keys()) {
+    if (limb + LIMBS_AHEAD < secret.length) uniform.push(expand(limb + LIMBS_AHEAD));
+    const [c1] = await Promise.all(uniform.splice(0, 1));
     ring.words(product).set(c1);
     ring.sum(product, limb, { pairs: [[product, secret[limb]]] });
     liftLimb(ring, sum, limb, noisy);
     ring.sum(sum, limb, { scaled: [[sum, 1], [product, ring.primes[limb] - 1], ...(extra?.(limb) ?? [])] });
-    packLimb(body, index * secret.length + limb, ring.words(sum));
+    ring.pack(body, index * secret.length + limb, sum);
   }
 }
 
@@ -108,8 +111,8 @@ export class SecretKey implements KeyHolder {
         const q = ring.primes[limb];
         const uniform = await stream?.limb(0, limb, ring.ringDimension, q);
         if (uniform) ring.words(c1).set(uniform);
-        else unpackLimb(ring.words(c1), body, limbs + limb, q);
-        unpackLimb(ring.words(block), body, limb, q);
+        else ring.unpack(c1, body, limbs + limb, limb);
+        ring.unpack(block, body, limb, limb);
         ring.sum(block, limb, { pairs: [[c1, secret[limb]]], scaled: [[block, 1]] });
         ring.inverseNtt(block, block, limb);
       }

@@ -5,13 +5,11 @@ import {
   type Encoder,
   liftLimb,
   Parameters,
-  packLimb,
   randomSeed,
   sampleError,
   sampleTernary,
   splitCoefficients,
   UniformStream,
-  unpackLimb,
 } from "@blindrank/ckks";
 import { type PackedCiphertext, publicKeyFormat } from "@blindrank/shared-protocol";
 import { COVER_NOISE } from "../planner/precision.ts";
@@ -51,10 +49,10 @@ export async function cover(result: PackedCiphertext, publicKey: Uint8Array): Pr
     liftLimb(ring, factor, limb, blinder, ring.radix[limb]);
     const uniform = await stream.limb(0, limb, ringDimension, q);
     for (const half of [0, 1]) {
-      if (half === 0) unpackLimb(ring.words(keyLimb), key.body, limb, q);
+      if (half === 0) ring.unpack(keyLimb, key.body, limb, limb);
       else ring.words(keyLimb).set(uniform);
       liftLimb(ring, addend, limb, addends[half]);
-      unpackLimb(ring.words(sum), result.body, half * limbs + limb, q);
+      ring.unpack(sum, result.body, half * limbs + limb, limb);
       ring.sum(sum, limb, {
         pairs: [[keyLimb, factor]],
         scaled: [
@@ -62,7 +60,7 @@ export async function cover(result: PackedCiphertext, publicKey: Uint8Array): Pr
           [addend, 1],
         ],
       });
-      packLimb(body, half * limbs + limb, ring.words(sum));
+      ring.pack(body, half * limbs + limb, sum);
     }
   }
   return { ...result, body };

@@ -4,10 +4,13 @@ import { z } from "zod";
 import { MAX_THREADS } from "../planner/memory.ts";
 import { MAX_HEAP_BYTES } from "../planner/planner.ts";
 import { compileModel, type Model, type Scorer } from "../statistics/models.ts";
+import { chooseKernels, type KernelKind } from "./kernels.ts";
 
 export interface EngineOptions {
   /** By default, one for each core. */
   readonly threads?: number | undefined;
+  /** By default "auto": the native kernels where they can run, and otherwise those in WebAssembly. */
+  readonly kernels?: "auto" | KernelKind | undefined;
   /** For expanded keys and ciphertexts; 2 GiB by default. What does not fit waits in the temporary folder. */
   readonly memoryBytes?: number | undefined;
   /** Models that clients may have their samples scored by. */
@@ -16,12 +19,14 @@ export interface EngineOptions {
 
 export interface CheckedOptions {
   readonly threads: number;
+  readonly kernels: KernelKind;
   readonly memoryBytes: number;
   readonly scorers: ReadonlyMap<string, Scorer>;
 }
 
 const optionsSchema = z.object({
   threads: z.int().min(1).max(MAX_THREADS).default(Math.min(MAX_THREADS, availableParallelism())),
+  kernels: z.enum(["auto", "wasm", "native"]).default("auto"),
   memoryBytes: z
     .number()
     .min(0)
@@ -39,7 +44,7 @@ export function checkEngineOptions(options: EngineOptions): CheckedOptions {
   const scorers = Object.entries(options.models ?? {}).map(
     ([name, model]) => [name, compileModel(name, model)] as const,
   );
-  return { ...sizes, scorers: new Map(scorers) };
+  return { ...sizes, kernels: chooseKernels(sizes.kernels), scorers: new Map(scorers) };
 }
 
 export interface JobOptions {

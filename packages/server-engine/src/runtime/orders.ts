@@ -4,10 +4,12 @@ import type { PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import type { Setting, Task } from "../statistics/tasks.ts";
+import type { KernelKind } from "./kernels.ts";
 
 export interface WorkerData {
   readonly memory: WebAssembly.Memory;
   readonly signals: Int32Array;
+  readonly kernels: KernelKind;
 }
 
 /** A worker's place among those that share an order. */

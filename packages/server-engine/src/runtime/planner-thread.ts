@@ -7,6 +7,7 @@ import type { Brief } from "../planner/brief.ts";
 import { describe } from "../planner/describe.ts";
 import { jobBlocks } from "../planner/memory.ts";
 import { designRequest } from "../planner/planner.ts";
+import { type KernelKind, loaderOf } from "./kernels.ts";
 import type { CheckedOptions } from "./options.ts";
 import type { Outline, PlannerReply } from "./planning.ts";
 import { scheduleOf } from "./schedule.ts";
@@ -14,8 +15,9 @@ import { scheduleOf } from "./schedule.ts";
 const CALIBRATION_ROUNDS = 300;
 
 /** The seconds that this machine takes for the unit of cost. */
-async function calibrate(): Promise<number> {
-  const { ring, heap } = await createPrivateRing({ ringDimension: COST_RING, primes: nttPrimes(COST_RING, 1) });
+async function calibrate(kind: KernelKind): Promise<number> {
+  const chain = { ringDimension: COST_RING, primes: nttPrimes(COST_RING, 1) };
+  const { ring, heap } = await createPrivateRing(chain, loaderOf(kind));
   const [block] = heap.allocate(1);
   const times = Array.from({ length: CALIBRATION_ROUNDS }, () => {
     const start = performance.now();
@@ -26,7 +28,7 @@ async function calibrate(): Promise<number> {
 }
 
 const { scorers, ...options } = workerData as CheckedOptions;
-const host = { ...options, unitSeconds: await calibrate() };
+const host = { ...options, unitSeconds: await calibrate(options.kernels) };
 
 function outline(brief: Brief): Outline {
   const name = "model" in brief.input ? brief.input.model : undefined;
@@ -39,7 +41,7 @@ function outline(brief: Brief): Outline {
   }
   const design = designRequest(brief, scorer);
   const leastBytes = jobBlocks(design, design.keys.specs, host.threads).least * blockBytes(design.chain.ringDimension);
-  return { plan: describe(design, host), schedule: scheduleOf(design), leastBytes };
+  return { plan: { ...describe(design, host), kernels: host.kernels }, schedule: scheduleOf(design), leastBytes };
 }
 
 function reply(brief: Brief): PlannerReply {

@@ -3,6 +3,7 @@ import { Worker } from "node:worker_threads";
 import { createMemory } from "@blindrank/ckks";
 import { BlindrankError } from "@blindrank/shared-protocol";
 
+import type { KernelKind } from "./kernels.ts";
 import type { Orders, Reply, Seat, WorkerData } from "./orders.ts";
 import { createSignals, stop } from "./signals.ts";
 
@@ -36,9 +37,9 @@ export class Pool {
   readonly #waiting: (((reply: Reply) => void) | undefined)[] = [];
   #broken: Error | undefined;
 
-  constructor(size: number) {
+  constructor(size: number, kernels: KernelKind) {
     this.size = size;
-    const workerData: WorkerData = { memory: this.memory, signals: this.#signals };
+    const workerData: WorkerData = { memory: this.memory, signals: this.#signals, kernels };
     this.#workers = Array.from({ length: size }, (_, thread) => {
       const worker = new Worker(WORKER_PATH, {
         workerData,

@@ -16,15 +16,15 @@ import { Turns } from "./turns.ts";
 
 /** This machine's threads and memory. Jobs and tasks take turns, and each uses all the threads. */
 export class Processor {
-  readonly #options: Pick<CheckedOptions, "threads" | "memoryBytes">;
+  readonly #options: Pick<CheckedOptions, "threads" | "kernels" | "memoryBytes">;
   readonly #closing = new AbortController();
   readonly #turns = new Turns();
   #pool: Pool;
   #residence: Residence | undefined;
 
-  constructor(options: Pick<CheckedOptions, "threads" | "memoryBytes">) {
+  constructor(options: Pick<CheckedOptions, "threads" | "kernels" | "memoryBytes">) {
     this.#options = options;
-    this.#pool = new Pool(options.threads);
+    this.#pool = new Pool(options.threads, options.kernels);
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -105,7 +105,7 @@ export class Processor {
   async #enter(chain: Chain): Promise<Residence> {
     if (this.#pool.broken) {
       await this.#pool.close();
-      [this.#pool, this.#residence] = [new Pool(this.#options.threads), undefined];
+      [this.#pool, this.#residence] = [new Pool(this.#options.threads, this.#options.kernels), undefined];
     }
     this.#pool.reset();
     if (this.#residence?.ringDimension !== chain.ringDimension) {

@@ -43,10 +43,13 @@ export class Residence {
     const { body } = packed;
     const seed = packed.seed && Uint8Array.from(packed.seed);
     if (body.buffer instanceof SharedArrayBuffer) return { ...packed, seed };
-    if (this.#staging.length < body.length)
-      this.#staging = new Uint8Array(new SharedArrayBuffer(2 ** Math.ceil(Math.log2(body.length))));
-    this.#staging.set(body);
-    return { ...packed, seed, body: this.#staging.subarray(0, body.length) };
+    // V8 copies into shared memory byte by byte, unless both sides are aligned alike.
+    const start = body.byteOffset % 8;
+    const end = start + body.length;
+    if (this.#staging.length < end)
+      this.#staging = new Uint8Array(new SharedArrayBuffer(2 ** Math.ceil(Math.log2(end))));
+    this.#staging.set(body, start);
+    return { ...packed, seed, body: this.#staging.subarray(start, end) };
   }
 
   /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */

@@ -1,17 +1,18 @@
 // A worker thread. It keeps no ciphertexts of its own: they all lie in the memory that it shares.
 import { parentPort, workerData } from "node:worker_threads";
-import { Encoder, fillTwiddles, loadKernels, Ring } from "@blindrank/ckks";
+import { Encoder, fillTwiddles, Ring } from "@blindrank/ckks";
 
 import { EncryptedMachine } from "../evaluator/encrypted/machine.ts";
 import { loadCiphertext, loadKey, unloadCiphertext } from "../evaluator/encrypted/transfer.ts";
 import { BlockList, Workspace } from "../evaluator/encrypted/workspace.ts";
 import { run } from "../evaluator/program.ts";
 import { traceTask } from "../statistics/tasks.ts";
+import { loaderOf } from "./kernels.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";
 import { stop, ThreadTeam } from "./signals.ts";
 
-const { memory, signals } = workerData as WorkerData;
-const kernels = await loadKernels(memory);
+const { memory, signals, kernels: kind } = workerData as WorkerData;
+const kernels = await loaderOf(kind)(memory);
 let ring: Ring;
 let encoder: Encoder;
 let job: Parameters<Orders["prepare"]>[0];

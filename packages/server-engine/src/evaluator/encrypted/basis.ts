@@ -1,10 +1,7 @@
 // Exact base conversion. For M = Π qᵢ and yᵢ = x·(M/qᵢ)⁻¹ mod qᵢ, the centred x is M·(Σ yᵢ/qᵢ − v), where v is
 // Σ yᵢ/qᵢ rounded. Floats give v well enough: an error only swaps a value near M/2 for the one near −M/2.
-import { type Address, inverseMod, multiplyMod, productMod } from "@blindrank/ckks";
+import { type Address, inverseMod, multiplyMod, productMod, TILE } from "@blindrank/ckks";
 import type { Workspace } from "./workspace.ts";
-
-/** Places that `roundFractions` handles at once. */
-const LANES = 8;
 
 /** A polynomial modulo the primes of some limbs, on its way to other limbs. */
 export class Basis {
@@ -24,7 +21,7 @@ export class Basis {
   /** Completes bases whose every limb has been loaded. */
   static settle(space: Workspace, bases: readonly Basis[]): void {
     const { ring, team } = space;
-    const slice = LANES * Math.ceil(ring.ringDimension / LANES / team.size);
+    const slice = TILE * Math.ceil(ring.ringDimension / TILE / team.size);
     team.forEach(bases.length * team.size, (index) => {
       const basis = bases[Math.floor(index / team.size)];
       const from = (index % team.size) * slice;

@@ -4,11 +4,9 @@ import {
   inverseMod,
   multiplyMod,
   packedBytes,
-  packLimb,
   productMod,
   type Ring,
   UniformStream,
-  unpackLimb,
 } from "@blindrank/ckks";
 import type { PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
 import type { Team } from "./team.ts";
@@ -34,11 +32,11 @@ async function load(
     const q = ring.primes[limb];
     const blocks: Address[] = pairs[pair].map((polynomial) => polynomial[limb]);
     const uniform = await stream?.limb(pair, limb, ring.ringDimension, q);
-    unpackLimb(ring.words(blocks[0]), body, index, q);
+    ring.unpack(blocks[0], body, index, limb);
     if (uniform) ring.words(blocks[1]).set(uniform);
-    else unpackLimb(ring.words(blocks[1]), body, body.length / packedBytes(ring.ringDimension, 2) + index, q);
+    else ring.unpack(blocks[1], body, body.length / packedBytes(ring.ringDimension, 2) + index, limb);
     const scalar = multiplyMod(factor(limb), ring.radix[limb], q);
-    for (const block of blocks) ring.sum(block, limb, { scaled: [[block, scalar]] });
+    for (const block of blocks) ring.multiply(block, block, limb, scalar);
   };
   // Every lane settles before an error goes up, so that none writes to a block that has been taken back.
   const lanes = Array.from({ length: LIMBS_IN_FLIGHT }, async (_, lane) => {
@@ -67,8 +65,8 @@ export function unloadCiphertext(ring: Ring, pair: Pair, scale: number): PackedC
   const body = new Uint8Array(packedBytes(ringDimension, 2 * limbs));
   pair.flat().forEach((block, index) => {
     const limb = index % limbs;
-    ring.sum(block, limb, { scaled: [[block, inverseMod(ring.radix[limb], ring.primes[limb])]] });
-    packLimb(body, index, ring.words(block));
+    ring.multiply(block, block, limb, inverseMod(ring.radix[limb], ring.primes[limb]));
+    ring.pack(body, index, block);
   });
   return { ringDimension, limbs, scale, body };
 }

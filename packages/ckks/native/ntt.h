@@ -1,0 +1,173 @@
+// The negacyclic transforms, by Harvey's lazy butterflies. The groups of all layers form a tree, in which group g has
+// the twiddle at g, and its halves are groups 2g and 2g + 1. Both transforms walk it depth first, so that all but the
+// outer layers work within the first-level cache.
+//
+// The inverse needs no table of its own. Its twiddles are minus those of the tree's mirror image, where group g's
+// halves are 2g + 1 and 2g, and each butterfly takes the minus by subtracting the other way round.
+
+// A leaf is a group of two vectors. Working on several side by side hides the latency of their many layers.
+#define LEAF (2 * LANES)
+#define LEAF_LAYERS (__builtin_ctz(LEAF))
+#define LEAVES 4
+// Groups of this many words are done layer by layer, since calls would cost more than they save.
+#define CACHED 1024
+
+// The twiddles of `count` neighbouring groups, repeated over the lanes.
+INLINE Factor twiddle(Twiddles table, size_t group, int count) {
+  Vector quotients = load_repeated(table.quotients + group, count);
+  return (Factor){load_repeated(table.powers + group, count), quotients, count > 1 ? odd_lanes(quotients) : quotients};
+}
+
+// Whether an odd number of layers lies between a group of this size and its leaves.
+INLINE int has_odd_layer(size_t size) { return __builtin_ctzl(size / LEAF) % 2; }
+
+// Residues stay in [0, 4q).
+INLINE void butterfly(Vector *x, Vector *y, Factor w, Vector q) {
+  Vector kept = reduce_once(*x, q + q), product = multiply_lazy(*y, w, q);
+  *x = kept + product;
+  *y = kept + (q + q) - product;
+}
+
+INLINE void one_layer(Word *out, const Word *source, size_t half, Vector q, Factor w) {
+  for (size_t at = 0; at < half; at += LANES) {
+    Vector x = load(source + at), y = load(source + at + half);
+    butterfly(&x, &y, w, q);
+    store(out + at, x);
+    store(out + at + half, y);
+  }
+}
+
+INLINE void two_layers(Word *out, const Word *source, size_t quarter, Vector q, Twiddles table, size_t group) {
+  Factor outer = twiddle(table, group, 1);
+  Factor inner[] = {twiddle(table, 2 * group, 1), twiddle(table, 2 * group + 1, 1)};
+  for (size_t at = 0; at < quarter; at += LANES) {
+    Vector x[4];
+    EACH(i, 4) x[i] = load(source + at + i * quarter);
+    EACH(i, 2) butterfly(&x[i], &x[i + 2], outer, q);
+    EACH(i, 2) butterfly(&x[2 * i], &x[2 * i + 1], inner[i], q);
+    EACH(i, 4) store(out + at + i * quarter, x[i]);
+  }
+}
+
+// Each `zip` rotates the bits of a residue's place by one. That brings the next layer's pairs face to face, with their
+// groups in the order of the table, and the last one restores the places.
+INLINE void leaves(Word *out, const Word *source, int count, Vector q, Twiddles table, size_t group) {
+  Vector x[LEAVES], y[LEAVES];
+  EACH(i, count) x[i] = load(source + i * LEAF), y[i] = load(source + i * LEAF + LANES);
+  EACH(layer, LEAF_LAYERS) EACH(i, count) {
+    butterfly(&x[i], &y[i], twiddle(table, (group + i) << layer, 1 << layer), q);
+    zip(&x[i], &y[i]);
+  }
+  EACH(i, count) {
+    store(out + i * LEAF, reduce_once(reduce_once(x[i], q + q), q));
+    store(out + i * LEAF + LANES, reduce_once(reduce_once(y[i], q + q), q));
+  }
+}
+
+KERNEL void forward(Word *out, const Word *source, size_t size, Word prime, Twiddles table, size_t group) {
+  Vector q = splat(prime);
+  if (size == LEAF) {
+    leaves(out, source, 1, q, table, group);
+  } else if (has_odd_layer(size)) {
+    one_layer(out, source, size / 2, q, twiddle(table, group, 1));
+    EACH(i, 2) forward(out + i * size / 2, out + i * size / 2, size / 2, prime, table, 2 * group + i);
+  } else if (size > CACHED) {
+    two_layers(out, source, size / 4, q, table, group);
+    EACH(i, 4) forward(out + i * size / 4, out + i * size / 4, size / 4, prime, table, 4 * group + i);
+  } else {
+    size_t count = 1;
+    for (; size > LEAF; size /= 4, count *= 4, group *= 4, source = out) {
+      for (size_t i = 0; i < count; i++) two_layers(out + i * size, source + i * size, size / 4, q, table, group + i);
+    }
+    for (size_t i = 0; i < count; i += LEAVES) leaves(out + i * LEAF, out + i * LEAF, LEAVES, q, table, group + i);
+  }
+}
+
+KERNEL void ntt(Word *out, const Word *source, size_t n, Word q, Twiddles table) {
+  forward(out, source, n, q, table, 1);
+}
+
+// Residues stay in [0, 2q).
+INLINE void inverse_butterfly(Vector *x, Vector *y, Factor w, Vector q) {
+  Vector difference = *y + (q + q) - *x;
+  *x = reduce_once(*x + *y, q + q);
+  *y = multiply_lazy(difference, w, q);
+}
+
+INLINE void inverse_one_layer(Word *data, size_t half, Vector q, Factor w) {
+  for (size_t at = 0; at < half; at += LANES) {
+    Vector x = load(data + at), y = load(data + at + half);
+    inverse_butterfly(&x, &y, w, q);
+    store(data + at, x);
+    store(data + at + half, y);
+  }
+}
+
+INLINE void inverse_two_layers(Word *data, size_t quarter, Vector q, Twiddles table, size_t group) {
+  Factor outer = twiddle(table, group, 1);
+  Factor inner[] = {twiddle(table, 2 * group + 1, 1), twiddle(table, 2 * group, 1)};
+  for (size_t at = 0; at < quarter; at += LANES) {
+    Vector x[4];
+    EACH(i, 4) x[i] = load(data + at + i * quarter);
+    EACH(i, 2) inverse_butterfly(&x[2 * i], &x[2 * i + 1], inner[i], q);
+    EACH(i, 2) inverse_butterfly(&x[i], &x[i + 2], outer, q);
+    EACH(i, 4) store(data + at + i * quarter, x[i]);
+  }
+}
+
+// The residues are held in reverse, which puts the mirrored groups in the order of the table.
+INLINE void inverse_leaves(Word *out, const Word *source, int count, Vector q, Twiddles table, size_t group) {
+  Vector x[LEAVES], y[LEAVES];
+  EACH(i, count) x[i] = reverse(load(source + i * LEAF)), y[i] = reverse(load(source + i * LEAF + LANES));
+  EACH(step, LEAF_LAYERS) EACH(i, count) {
+    int layer = LEAF_LAYERS - 1 - step;
+    unzip(&y[i], &x[i]);
+    inverse_butterfly(&x[i], &y[i], twiddle(table, (group - i) << layer, 1 << layer), q);
+  }
+  EACH(i, count) store(out + i * LEAF, reverse(x[i])), store(out + i * LEAF + LANES, reverse(y[i]));
+}
+
+KERNEL void backward(Word *out, const Word *source, size_t size, Word prime, Twiddles table, size_t group) {
+  Vector q = splat(prime);
+  if (size == LEAF) {
+    inverse_leaves(out, source, 1, q, table, group);
+  } else if (has_odd_layer(size)) {
+    EACH(i, 2) backward(out + i * size / 2, source + i * size / 2, size / 2, prime, table, 2 * group + 1 - i);
+    inverse_one_layer(out, size / 2, q, twiddle(table, group, 1));
+  } else if (size > CACHED) {
+    EACH(i, 4) backward(out + i * size / 4, source + i * size / 4, size / 4, prime, table, 4 * group + 3 - i);
+    inverse_two_layers(out, size / 4, q, table, group);
+  } else {
+    size_t count = size / LEAF, first = (group + 1) * count - 1;
+    for (size_t i = 0; i < count; i += LEAVES) {
+      inverse_leaves(out + i * LEAF, source + i * LEAF, LEAVES, q, table, first - i);
+    }
+    for (size_t quarter = LEAF; quarter < size; quarter *= 4) {
+      count /= 4, first /= 4;
+      for (size_t i = 0; i < count; i++) inverse_two_layers(out + 4 * i * quarter, quarter, q, table, first - i);
+    }
+  }
+}
+
+KERNEL void multiply(Word *out, const Word *source, size_t n, Word prime, Word factor) {
+  Vector q = splat(prime);
+  Factor w = factor_of(factor, prime);
+  for (size_t at = 0; at < n; at += LANES) store(out + at, reduce_once(multiply_lazy(load(source + at), w, q), q));
+}
+
+// The last layer also multiplies by `factor`, and reduces fully.
+KERNEL void inverse_ntt(Word *out, const Word *source, size_t n, Word prime, Twiddles table, Word factor) {
+  if (n == LEAF) {
+    backward(out, source, n, prime, table, 1);
+    multiply(out, out, n, prime, factor);
+    return;
+  }
+  EACH(i, 2) backward(out + i * n / 2, source + i * n / 2, n / 2, prime, table, 3 - i);
+  Vector q = splat(prime);
+  Factor upper = factor_of(factor, prime), lower = factor_of((uint64_t)factor * table.powers[1] % prime, prime);
+  for (size_t at = 0; at < n / 2; at += LANES) {
+    Vector x = load(out + at), y = load(out + at + n / 2);
+    store(out + at, reduce_once(multiply_lazy(x + y, upper, q), q));
+    store(out + at + n / 2, reduce_once(multiply_lazy(y + (q + q) - x, lower, q), q));
+  }
+}
