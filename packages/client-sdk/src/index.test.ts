@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
+import * as bundled from "../dist/index.js";
 import * as sdk from "./index.ts";
 import { holderOf } from "./keys/key-set.ts";
 
@@ -41,4 +42,13 @@ test("logging a key set shows its id alone", () => {
   const keys = sdk.KeySet.generate();
   expect(JSON.stringify(keys)).toBe(`{"id":"${keys.id}"}`);
   expect(inspect(keys, { showHidden: true })).toBe(`KeySet { id: '${keys.id}' }`);
+});
+
+test("the bundle's errors and the other packages' are of one kind", () => {
+  expect(bundled.BlindrankError).not.toBe(sdk.BlindrankError);
+  expect(new bundled.BlindrankError("BUSY", "")).toBeInstanceOf(sdk.BlindrankError);
+  expect(new sdk.BlindrankError("BUSY", "")).toBeInstanceOf(bundled.BlindrankError);
+  class Special extends sdk.BlindrankError {}
+  expect(new sdk.BlindrankError("BUSY", "")).not.toBeInstanceOf(Special);
+  for (const other of [new Error(""), null, "BUSY"]) expect(other).not.toBeInstanceOf(sdk.BlindrankError);
 });
