@@ -19,7 +19,7 @@ import type { Browser } from "playwright-core";
 import * as vite from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import webpack from "webpack";
-import { launchBrowser, openTab } from "./support/browser.ts";
+import { launchBrowser, openTab, sendAsBlobs } from "./support/browser.ts";
 import { ROOT, runNode } from "./support/processes.ts";
 import { freePort } from "./support/redis.ts";
 import { type Site, startSite, strictPolicy } from "./support/site.ts";
@@ -64,8 +64,9 @@ afterAll(async () => {
 });
 
 /** Opens the app, and answers the scripts that its page and its workers loaded. */
-async function expectRanks(address) {
+async function expectRanks(address, { untouched = false } = {}) {
   const { page, problems } = await openTab(browser);
+  if (!untouched) await sendAsBlobs(page);
   const scripts = new Set<string>();
   page.context().on("request", (request) => request.url().endsWith(".js") && scripts.add(request.url()));
   await page.goto(`${address}#${new URLSearchParams({ url: server.url, token: server.token })}`);
@@ -81,7 +82,7 @@ test("it works from a plain module script, and all that the page loads is at mos
   writeFileSync(join(app, "plain.html"), read("index.html").replace("main.js", "plain.js"));
   const entry = `./${PACKAGE}/dist/browser/index.js`;
   writeFileSync(join(app, "plain.js"), read("main.js").replace("@blindrank/client-sdk", entry));
-  const scripts = await expectRanks(`${site.origin}/plain.html`);
+  const scripts = await expectRanks(`${site.origin}/plain.html`, { untouched: true });
   expect(scripts).toContain(`/${PACKAGE}/dist/browser/worker.js`);
   expect(scripts.reduce((sum, path) => sum + gzipSync(read(path)).length, 0)).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
 });

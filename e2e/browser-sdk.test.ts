@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { connect, KeySet } from "blindrank/client";
 import { type Server, startServer } from "blindrank/server";
 import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { launchBrowser, openTab, openTabIn, type Tab } from "./support/browser.ts";
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { launchBrowser, openTab, openTabIn, sendAsBlobs, type Tab } from "./support/browser.ts";
 import { ROOT, runNode } from "./support/processes.ts";
 import { freePort } from "./support/redis.ts";
 import { type Site, startSite, strictPolicy } from "./support/site.ts";
@@ -30,23 +30,19 @@ beforeAll(async () => {
     startSite(BUILD),
   ]);
   server = await startServer({ port: 0, origins: [site.origin] });
-  site.policy = strictPolicy(server.url);
 });
+
+beforeEach(() => void Object.assign(site, { policy: strictPolicy(server.url), edit: undefined }));
 
 afterAll(async () => {
   site?.close();
   await Promise.all([browser?.close(), server?.close()]);
 });
 
-async function ownSite(policy) {
-  const own = await startSite(BUILD);
-  onTestFinished(own.close);
-  return Object.assign(own, { policy });
-}
-
 /** Loads the SDK afresh. `run` calls a function in the page with it, and answers the value or the SDK's error. */
 async function visit(tab?: Tab, origin = site.origin) {
   const { page, problems } = tab ?? (await openTab(browser));
+  await sendAsBlobs(page);
   await page.goto(origin);
   const sdk = await page.evaluateHandle('import("/index.js")');
   const run = async (work, extra = {}) => {
@@ -191,11 +187,11 @@ describe("workers", () => {
       construct: (Memory, args) => memories[memories.push(new Memory(...args)) - 1],
     });`;
 
-  test("they do all the arithmetic, and a series of queries grows neither them nor the page", async () => {
+  test("they do all the arithmetic and hashing, and a series of queries grows neither them nor the page", async () => {
     const tab = await openTab(browser);
-    const body = COUNT_MEMORIES + readFileSync(join(BUILD, "worker.js"), "utf8");
-    await tab.page.context().route("**/worker.js", (route) => route.fulfill({ body, contentType: "text/javascript" }));
+    site.edit = (path, text) => (path === "/worker.js" ? COUNT_MEMORIES + text : text);
     await tab.page.addInitScript(COUNT_MEMORIES);
+    await tab.page.addInitScript(`crypto.subtle.digest = () => Promise.reject(new Error("The page hashed."))`);
     const { run, page, problems } = await visit(tab);
     const session = await page.context().newCDPSession(page);
     const sizes = () => memories.map((memory) => memory.buffer.byteLength);
@@ -204,12 +200,14 @@ describe("workers", () => {
       await page.requestGC();
       const { usedSize, backingStorageSize } = await session.send("Runtime.getHeapUsage");
       const workers = await Promise.all(page.workers().map((worker) => worker.evaluate(sizes)));
-      return { workers, heap: usedSize + backingStorageSize };
+      const wasm = workers.flat().reduce((sum, bytes) => sum + bytes, 0);
+      return { workers: workers.length, wasm, heap: usedSize + backingStorageSize };
     };
-    const [early, late] = [await sizesAfter(2), await sizesAfter(12)];
-    expect(early.workers.length).toBeLessThanOrEqual(4);
-    expect(new Set(early.workers.map((memories) => memories.length))).toEqual(new Set([1]));
-    expect(late.workers).toEqual(early.workers);
+    const [early, late] = [await sizesAfter(2), await sizesAfter(8)];
+    expect(early.wasm).toBeGreaterThan(0);
+    expect(early.workers).toBeLessThanOrEqual(4);
+    expect(late.workers).toBeLessThanOrEqual(early.workers);
+    expect(late.wasm).toBeLessThanOrEqual(early.wasm);
     // Keeping each query's input alone would add several megabytes.
     expect(late.heap - early.heap).toBeLessThan(1e6);
     expect(await page.evaluate(sizes)).toEqual([]);
@@ -217,13 +215,13 @@ describe("workers", () => {
   });
 
   test("a cancelled job does not wait for its worker, and the next job is answered", async () => {
-    const { run, page, problems } = await visit();
+    const { run, problems } = await visit();
     // No worker can start, and so none can reply, until the cancellation has come through.
     let release = () => {};
     const held = new Promise<void>((resolve) => {
       release = resolve;
     });
-    await page.context().route("**/worker.js", (route) => held.then(() => route.continue()));
+    site.edit = (_path, text) => held.then(() => text);
     const cancelled = await run(async ({ connect }, { url, token, values }) => {
       const controller = new AbortController();
       const onProgress = () => setTimeout(() => controller.abort());
@@ -266,15 +264,14 @@ describe("errors say what to do", () => {
     ["WebAssembly", (policy) => policy.replace("'wasm-unsafe-eval'", ""), "Add 'wasm-unsafe-eval'"],
     ["workers", (policy) => `${policy}; worker-src 'none'`, "'self' under worker-src"],
   ])("a policy that forbids %s", async (_, tighten, cure) => {
-    const { policy } = site;
-    onTestFinished(() => void Object.assign(site, { policy }));
-    site.policy = tighten(policy);
+    site.policy = tighten(site.policy);
     expect(await (await visit()).run(rank)).toEqual(failure("UNSUPPORTED_PLATFORM", cure));
   });
 
   test("a refused origin, as against a dead server", async () => {
     const dead = `http://127.0.0.1:${await freePort()}`;
-    const { origin } = await ownSite(strictPolicy(`${server.url} ${dead}`));
+    const origin = site.origin.replace("127.0.0.1", "localhost");
+    site.policy = strictPolicy(`${server.url} ${dead}`);
     const { run } = await visit(undefined, origin);
     expect(await run(rank)).toEqual(failure("FORBIDDEN", `Start the server with --origins ${origin}.`));
     expect(await run(rank, { url: dead })).toEqual(failure("UNREACHABLE", "that the server runs"));

@@ -39,3 +39,9 @@ export async function openTab(browser: Browser, options?: BrowserContextOptions)
   onTestFinished(() => context.close());
   return openTabIn(context);
 }
+
+/** Playwright copies out every request body that is not a Blob, which makes sending keys several times slower. */
+export async function sendAsBlobs(page: Page): Promise<void> {
+  await page.addInitScript(`fetch = new Proxy(fetch, { apply: (send, _, [address, init]) =>
+    send(address, init?.body instanceof Uint8Array ? { ...init, body: new Blob([init.body]) } : init) })`);
+}

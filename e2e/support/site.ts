@@ -11,6 +11,8 @@ export interface Site {
   readonly origin: string;
   /** The Content Security Policy of every reply. */
   policy: string;
+  /** Changes or delays a file on its way out. */
+  edit?: (path: string, text: string) => string | Promise<string>;
   close(): void;
 }
 
@@ -25,8 +27,9 @@ export async function startSite(folder: string): Promise<Site> {
     response.setHeader("content-security-policy", site.policy);
     response.setHeader("content-type", TYPES[extname(pathname) || ".html"] ?? "text/plain");
     if (pathname === "/" || pathname === "/favicon.ico") return void response.end("<!doctype html>");
-    const file = await readFile(join(folder, pathname)).catch(() => undefined);
-    response.writeHead(file ? 200 : 404).end(file);
+    const text = await readFile(join(folder, pathname), "utf8").catch(() => undefined);
+    if (text === undefined) response.writeHead(404).end();
+    else response.end((await site.edit?.(pathname, text)) ?? text);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const site: Site = {

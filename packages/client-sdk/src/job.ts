@@ -9,11 +9,11 @@ import {
   type Plan,
   randomId,
   throwIfCancelled,
-  upload,
+  uploadHashed,
   validate,
 } from "@blindrank/shared-protocol";
 import { type KeySet, keyMakers } from "./keys/key-set.ts";
-import { inOrder, type Maker, Stopwatch } from "./pipeline.ts";
+import { inOrder, type Maker, patient, Stopwatch } from "./pipeline.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
 
@@ -92,6 +92,11 @@ export class Trip {
     });
   }
 
+  /** Sends one blob, which it uses up. Answers its hash. */
+  async upload(blob: Uint8Array): Promise<string> {
+    return uploadHashed(this.call, await this.unlessCancelled(platform.hash(blob)), platform.chunkBytes);
+  }
+
   /** Answers the hashes of the ciphertexts. */
   sendInputs(plan: Plan, ciphertexts: AsyncIterator<Uint8Array>): Promise<string[]> {
     const { groups, parts } = plan.input.layout;
@@ -108,10 +113,14 @@ export class Trip {
     const hashes: string[] = [];
     const tally = this.made[stage];
     this.report(stage, makers.length > 0 ? 0 : 1);
-    const timed = makers.map((make) => () => this.unlessCancelled(tally.clock.time(make)));
-    for await (const blob of inOrder(timed, platform.concurrency)) {
+    const timed = makers.map((make) => async () => {
+      const blob = await this.unlessCancelled(tally.clock.time(make));
       tally.bytes += blob.length;
-      hashes.push(await upload(this.call, blob));
+      // Wrapped, so that the next blob need not wait for this one's hash.
+      return { hashing: patient(this.unlessCancelled(platform.hash(blob))) };
+    });
+    for await (const { hashing } of inOrder(timed, platform.concurrency)) {
+      hashes.push(await uploadHashed(this.call, await hashing, platform.chunkBytes));
       await onSent?.(hashes[hashes.length - 1]);
       this.report(stage, hashes.length / makers.length);
     }

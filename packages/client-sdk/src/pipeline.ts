@@ -2,15 +2,17 @@
 
 export type Maker<Item> = () => Promise<Item>;
 
+/** For work that is awaited later, or never if something fails first. Its own failure is not reported meanwhile. */
+export function patient<Item>(work: Promise<Item>): Promise<Item> {
+  work.catch(() => {});
+  return work;
+}
+
 /** Yields in order. While the consumer has one item, the next `ahead` are in the making, and no others. */
 export async function* inOrder<Item>(makers: readonly Maker<Item>[], ahead: number): AsyncGenerator<Item> {
   const started: Promise<Item>[] = [];
   const start = (make: Maker<Item> | undefined): void => {
-    if (!make) return;
-    const item = make();
-    // A failure waits for its turn, which never comes if the consumer stops first.
-    item.catch(() => {});
-    started.push(item);
+    if (make) started.push(patient(make()));
   };
   makers.slice(0, ahead).forEach(start);
   for (let next = ahead; started.length > 0; next++) {

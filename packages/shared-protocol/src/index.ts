@@ -70,5 +70,5 @@ export {
   jobStatusSchema,
   type Service,
 } from "./service.ts";
-export { confusedServer, download, upload } from "./transfer.ts";
+export { confusedServer, download, type Hashed, hashed, upload, uploadHashed } from "./transfer.ts";
 export { describeIssue, validate } from "./validation.ts";

@@ -13,11 +13,29 @@ export function confusedServer(fault: string): string {
   return `The server's reply makes no sense (${fault}). Check that it runs the same release of blindrank.`;
 }
 
-/** Goes on from wherever the server says. Answers the hash by which the server knows the bytes. */
+export interface Hashed {
+  readonly bytes: Uint8Array;
+  readonly hash: string;
+}
+
+export async function hashed(bytes: Uint8Array): Promise<Hashed> {
+  return { bytes, hash: await sha256(bytes) };
+}
+
+/** Answers the hash by which the server knows the bytes. */
 export async function upload(call: Call, bytes: Uint8Array, signal?: AbortSignal): Promise<string> {
-  const hash = await sha256(bytes);
+  return uploadHashed(call, await hashed(bytes), CHUNK_BYTES, signal);
+}
+
+/** Goes on from wherever the server says. */
+export async function uploadHashed(
+  call: Call,
+  { bytes, hash }: Hashed,
+  chunkBytes: number,
+  signal?: AbortSignal,
+): Promise<string> {
   for (let [offset, setbacks] = [0, 0]; offset < bytes.length; ) {
-    const chunk = { hash, size: bytes.length, offset, bytes: bytes.subarray(offset, offset + CHUNK_BYTES) };
+    const chunk = { hash, size: bytes.length, offset, bytes: bytes.subarray(offset, offset + chunkBytes) };
     const { received } = await call("blobs.put", chunk, signal);
     if (!(received > offset) && !(received >= 0 && ++setbacks <= MAX_SETBACKS)) {
       throw new BlindrankError("INVALID_MESSAGE", confusedServer("an upload does not advance"));

@@ -7,6 +7,8 @@ import { startThread } from "./thread.ts";
 
 /** More would make keys faster than they can be sent. */
 const MAX_WORKERS = 4;
+/** The page's own thread copies each chunk on its way out, and must not be held up for long. */
+const CHUNK_BYTES = 2 * 2 ** 20;
 /** A module with nothing but one function type, which takes a 128-bit vector (0x7b). */
 const SIMD_PROBE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x7b, 0);
 
@@ -33,5 +35,8 @@ export const platform: Platform = {
   concurrency,
   holder: (seed) => crew.holder(seed),
   encryptor: (key) => crew.encryptor(key),
+  // Chromium hashes on the thread that asks it to.
+  hash: (bytes) => crew.hash(bytes),
+  chunkBytes: CHUNK_BYTES,
   shelf,
 };

@@ -21,11 +21,11 @@ function startWorker(): Worker {
 export function startThread(): Thread {
   const worker = startWorker();
   return {
-    ask: (order) =>
+    ask: (order, transfer) =>
       new Promise((resolve, reject) => {
         worker.onmessage = ({ data }) => resolve(data);
         worker.onerror = worker.onmessageerror = (event: Event) => reject(didNotStart(event));
-        worker.postMessage(order);
+        worker.postMessage(order, transfer);
       }),
     stop: () => worker.terminate(),
   };

@@ -19,7 +19,6 @@ import {
   sha256,
   textSchema,
   toHex,
-  upload,
   validate,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
@@ -203,15 +202,15 @@ export class Collection {
     const trip = new Trip(this.#call, { signal });
     const { call } = trip;
     if (!this.#publicKey) {
-      const bytes = await download((offset) => call("collections.publicKey", { id, offset }));
-      this.#publicKey =
-        (await sha256(bytes)) === this.#charter.publicKey ? PublicKey.fromBytes(bytes) : tampered("public key");
+      const fetched = await download((offset) => call("collections.publicKey", { id, offset }));
+      const { bytes, hash } = await trip.unlessCancelled(platform.hash(fetched));
+      this.#publicKey = hash === this.#charter.publicKey ? PublicKey.fromBytes(bytes) : tampered("public key");
     }
     const level = { ...stored, chain: Parameters.standard(stored.ringDimension) };
     const ciphertext = await trip.unlessCancelled(
       encryptorOf(this.#publicKey).encrypt(level, contributionSlots(stored.layout, code)),
     );
-    const hash = await upload(call, inputFormat.encode({ ciphertext, layout: stored.layout }));
+    const hash = await trip.upload(inputFormat.encode({ ciphertext, layout: stored.layout }));
     const { entry } = fromServer(
       z.object({ entry: z.string() }),
       await call("collections.submit", { id, receipt, hash, label, replace }),

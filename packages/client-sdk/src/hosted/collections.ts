@@ -8,9 +8,9 @@ import {
   randomId,
   sha256,
   storedOf,
-  upload,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
+import { Trip } from "../job.ts";
 import type { KeySet } from "../keys/key-set.ts";
 import { checkPlan } from "../plan-check.ts";
 import { invalid } from "../values/cells.ts";
@@ -65,7 +65,7 @@ export class Collections {
     checkCharter({ rules, stored });
 
     const [id, token] = [randomId(), randomId()];
-    const publicKey = await upload(this.#call, (await this.#keys.publicKey(plan)).toBytes());
+    const publicKey = await new Trip(this.#call, {}).upload((await this.#keys.publicKey(plan)).toBytes());
     const charter = charterFormat.encode({ id, rules, stored, publicKey });
     const [invitation, organiser, fingerprint] = await Promise.all(
       [token, await organiserToken(this.#keys, id), charter].map(sha256),

@@ -9,7 +9,6 @@ import {
   type QueryType,
   randomId,
   textSchema,
-  upload,
   validate,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
@@ -104,7 +103,7 @@ export class Datasets {
     const terms = { input: codec.request.input, allow: [...new Set(checked.allow)] };
     const plan = checkPlan(await trip.call("datasets.plan", terms));
     const inputs = await trip.sendInputs(plan, new Question(codec).encrypt(plan, this.#keys));
-    const sealed = await upload(trip.call, sealedBytes);
+    const sealed = await trip.upload(sealedBytes);
     await trip.call("datasets.create", { ...terms, id, name: checked.name, keySet: this.#keys.id, inputs, sealed });
     return id;
   }

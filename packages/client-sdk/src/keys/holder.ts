@@ -1,5 +1,5 @@
 import type { Chain } from "@blindrank/ckks";
-import type { KeySpec, PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
+import type { Hashed, KeySpec, PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
 
 /** Where in a chain a ciphertext is made. */
 export interface Level {
@@ -37,5 +37,9 @@ export interface Platform {
   readonly concurrency: number;
   holder(seed: Uint8Array): KeyHolder;
   encryptor(publicKey: SeededCiphertext): Encryptor;
+  /** It may take the buffer of `bytes` away: use those in the answer. */
+  hash(bytes: Uint8Array): Promise<Hashed>;
+  /** How much of a blob one request carries. */
+  readonly chunkBytes: number;
   readonly shelf?: Shelf;
 }

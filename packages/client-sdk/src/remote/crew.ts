@@ -1,6 +1,6 @@
 // The SDK's end: key holders whose work is done on other threads, whatever kind of thread those are.
 import { CkksError } from "@blindrank/ckks";
-import { BlindrankError } from "@blindrank/shared-protocol";
+import { BlindrankError, type Hashed } from "@blindrank/shared-protocol";
 import type { Encryptor, KeyHolder, SeededCiphertext } from "../keys/holder.ts";
 import type { Order, Reply } from "./messages.ts";
 
@@ -10,7 +10,7 @@ export const IDLE_MS = 60_000;
 /** It runs `perform`, and is given one order at a time. */
 export interface Thread {
   /** Rejects only if the thread itself is broken. */
-  ask(order: Order): Promise<Reply>;
+  ask(order: Order, transfer: ArrayBuffer[]): Promise<Reply>;
   stop(): void;
 }
 
@@ -40,11 +40,16 @@ export class Crew {
     return { encrypt: (level, slots) => this.#run({ task: "encryptPublic", key, level, slots }) };
   }
 
-  async #run<Value>(order: Order): Promise<Value> {
+  /** The bytes move to the thread and back, uncopied. */
+  hash(bytes: Uint8Array): Promise<Hashed> {
+    return this.#run({ task: "hash", bytes }, [bytes.buffer as ArrayBuffer]);
+  }
+
+  async #run<Value>(order: Order, transfer: ArrayBuffer[] = []): Promise<Value> {
     if (this.#places > 0) this.#places--;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
-      const reply = await this.#ask(order);
+      const reply = await this.#ask(order, transfer);
       if ("value" in reply) return reply.value as Value;
       const { code, message } = reply.error;
       throw code ? new BlindrankError(code, message) : new CkksError(message);
@@ -55,12 +60,12 @@ export class Crew {
     }
   }
 
-  async #ask(order: Order): Promise<Reply> {
+  async #ask(order: Order, transfer: ArrayBuffer[]): Promise<Reply> {
     const resting = this.#idle.pop();
     clearTimeout(resting?.timer);
     const thread = resting?.thread ?? this.#start();
     try {
-      const reply = await thread.ask(order);
+      const reply = await thread.ask(order, transfer);
       // Timers end in the order in which they began, so the one that ends is the first in the list.
       this.#idle.push({ thread, timer: setTimeout(() => this.#idle.shift()?.thread.stop(), IDLE_MS) });
       return reply;

@@ -8,7 +8,8 @@ export type Order =
   | { task: "encrypt"; seed: Uint8Array; level: Level; slots: Float64Array }
   | { task: "evaluationKey"; seed: Uint8Array; chain: Chain; spec: KeySpec }
   | { task: "decrypt"; seed: Uint8Array; chain: Chain; ciphertext: PackedCiphertext }
-  | { task: "encryptPublic"; key: SeededCiphertext; level: Level; slots: Float64Array };
+  | { task: "encryptPublic"; key: SeededCiphertext; level: Level; slots: Float64Array }
+  | { task: "hash"; bytes: Uint8Array };
 
 /** An error's class does not survive cloning. Without a code, it is the scheme's own `CkksError`. */
 export type Reply = { value: unknown } | { error: { code?: ErrorCode; message: string } };

@@ -1,6 +1,6 @@
 // The computing thread's end.
 import { type Chain, CkksError, Parameters } from "@blindrank/ckks";
-import { BlindrankError, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import { BlindrankError, type Hashed, hashed, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
 import type { Level } from "../keys/holder.ts";
 import { PublicEncryptor } from "../keys/public-encryptor.ts";
 import { SecretKey } from "../keys/secret-key.ts";
@@ -10,7 +10,7 @@ import type { Order, Reply } from "./messages.ts";
 const standard = ({ ringDimension }: Chain): Chain => Parameters.standard(ringDimension);
 const onStandard = (level: Level): Level => ({ ...level, chain: standard(level.chain) });
 
-function compute(order: Order): Promise<PackedCiphertext | PackedKey | Float64Array> {
+function compute(order: Order): Promise<PackedCiphertext | PackedKey | Float64Array | Hashed> {
   switch (order.task) {
     case "encrypt":
       return new SecretKey(order.seed).encrypt(onStandard(order.level), order.slots);
@@ -20,6 +20,8 @@ function compute(order: Order): Promise<PackedCiphertext | PackedKey | Float64Ar
       return new SecretKey(order.seed).decrypt(standard(order.chain), order.ciphertext);
     case "encryptPublic":
       return new PublicEncryptor(order.key).encrypt(onStandard(order.level), order.slots);
+    case "hash":
+      return hashed(order.bytes);
   }
 }
 
@@ -39,7 +41,8 @@ function failureOf(error: unknown): Reply {
 export async function perform(order: Order): Promise<[Reply, ArrayBuffer[]]> {
   try {
     const value = await compute(order);
-    return [{ value }, [("body" in value ? value.body : value).buffer as ArrayBuffer]];
+    const bulk = value instanceof Float64Array ? value : "body" in value ? value.body : value.bytes;
+    return [{ value }, [bulk.buffer as ArrayBuffer]];
   } catch (error) {
     return [failureOf(error), []];
   } finally {
