@@ -3,12 +3,14 @@ import { parseArgs } from "node:util";
 import { benchmarkClients } from "./clients.ts";
 import { benchmarkCollection } from "./collection.ts";
 import { loadValues } from "./inputs.ts";
+import { benchmarkKernels } from "./kernels.ts";
+import { profileSort } from "./kernels-profile.ts";
 import { simulateLongest } from "./longest.ts";
 import { soak } from "./soak.ts";
 import { benchmarkSpeed, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
 import { benchmarkWorkers } from "./workers.ts";
 
-const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB,…] [--long | --soak RUNS | --simulate]
+const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB,…] [--long | --soak RUNS | --simulate | --profile]
                  [--collection N | --workers N | --clients N]
 
   FILE         a job of size N takes its first N values (default: made-up ones, two decimals in [0, 1])
@@ -16,6 +18,7 @@ const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB
   --long       ${LONG_JOBS}
   --soak RUNS  encrypted runs on hard inputs
   --simulate   every query at 16,384 values, in the simulator
+  --profile    the time of each kernel, and its share in a sort of 128 values
 
   --collection N  the median of N separate contributions up to 1,000,000 (usually 100)
   --workers N     a rank of N values on one worker and on two, with Redis (usually 1024)
@@ -30,6 +33,7 @@ async function main(): Promise<boolean> {
       jobs: { type: "string" },
       long: { type: "boolean" },
       soak: { type: "string" },
+      profile: { type: "boolean" },
       simulate: { type: "boolean" },
       collection: { type: "string" },
       workers: { type: "string" },
@@ -48,6 +52,7 @@ async function main(): Promise<boolean> {
   const values = loadValues(positionals[0], flags.column);
   console.log(`${cpus()[0]?.model}, ${cpus().length} cores; Node ${process.versions.node}`);
   if (flags.soak) return soak(runs, threads);
+  if (flags.profile) return benchmarkKernels().then(() => profileSort(values, threads));
   if (flags.simulate) return simulateLongest(values);
   if (flags.collection) return benchmarkCollection(Number(flags.collection), threads);
   if (flags.workers) return benchmarkWorkers(Number(flags.workers), values);

@@ -5,6 +5,12 @@ export function reduceOnce(x: v128, bound: v128): v128 {
   return i32x4.min_u(x, i32x4.sub(x, bound));
 }
 
+/** x − y in [0, bound), for x and y in it. */
+export function subtractMod(x: v128, y: v128, bound: v128): v128 {
+  const difference = i32x4.sub(x, y);
+  return i32x4.min_u(difference, i32x4.add(difference, bound));
+}
+
 /** Lanes 0 and 2 of a, then those of b. Of 64-bit lanes, these are the low halves. */
 export function evenLanes(a: v128, b: v128): v128 {
   return i32x4.shuffle(a, b, 0, 2, 4, 6);
@@ -51,6 +57,5 @@ export function addHigh(sum: v128, x: v128, y: v128): v128 {
 /** t / 2³² mod q in [0, q) (Montgomery), for four 64-bit t < 4q·2³², two in each argument. */
 export function reduceWide(first: v128, second: v128, q: v128, inverse: v128): v128 {
   const high = reduceOnce(reduceOnce(oddLanes(first, second), i32x4.add(q, q)), q);
-  const difference = i32x4.sub(high, multiplyHigh(i32x4.mul(evenLanes(first, second), inverse), q));
-  return i32x4.min_u(difference, i32x4.add(difference, q));
+  return subtractMod(high, multiplyHigh(i32x4.mul(evenLanes(first, second), inverse), q), q);
 }

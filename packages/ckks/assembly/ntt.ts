@@ -1,6 +1,6 @@
 // The forward negacyclic transform, by Harvey's lazy butterflies: between layers, residues stay in [0, 4q).
 // A layer with m groups gives group i the twiddle at m + i.
-import { evenLanes, multiplyShoup, oddLanes, reduceOnce } from "./modular";
+import { evenLanes, multiplyShoup, oddLanes, reduceOnce, subtractMod } from "./modular";
 import { loadColumn, storeTransposed } from "./transpose";
 
 /** x − y for x, y < 2q, left in (0, 4q). */
@@ -41,7 +41,7 @@ function twoLayers(out: usize, source: usize, n: u32, m: u32, powers: usize, quo
       const c = multiplyShoup(v128.load(from + 2 * quarter), w, wQuotient, q);
       const d = multiplyShoup(v128.load(from + 3 * quarter), w, wQuotient, q);
       const sum = reduceOnce(i32x4.add(a, c), twoQ);
-      const difference = reduceOnce(subtractLazy(a, c, twoQ), twoQ);
+      const difference = subtractMod(a, c, twoQ);
       const upper = multiplyShoup(i32x4.add(b, d), left, leftQuotient, q);
       const lower = multiplyShoup(subtractLazy(b, d, twoQ), right, rightQuotient, q);
       const to = out + at;
@@ -68,7 +68,7 @@ function lastLayers(data: usize, n: u32, powers: usize, quotients: usize, q: v12
     const c = multiplyShoup(loadColumn(at, 2), w, wQuotient, q);
     const d = multiplyShoup(loadColumn(at, 3), w, wQuotient, q);
     const sum = reduceOnce(i32x4.add(a, c), twoQ);
-    const difference = reduceOnce(subtractLazy(a, c, twoQ), twoQ);
+    const difference = subtractMod(a, c, twoQ);
     const w0 = v128.load(powers + 2 * index);
     const w1 = v128.load(powers + 2 * index, 16);
     const quotient0 = v128.load(quotients + 2 * index);
@@ -78,9 +78,9 @@ function lastLayers(data: usize, n: u32, powers: usize, quotients: usize, q: v12
     storeTransposed(
       at,
       reduceFully(i32x4.add(sum, upper), q, twoQ),
-      reduceFully(subtractLazy(sum, upper, twoQ), q, twoQ),
+      reduceOnce(subtractMod(sum, upper, twoQ), q),
       reduceFully(i32x4.add(difference, lower), q, twoQ),
-      reduceFully(subtractLazy(difference, lower, twoQ), q, twoQ),
+      reduceOnce(subtractMod(difference, lower, twoQ), q),
     );
   }
 }

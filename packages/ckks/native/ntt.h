@@ -18,6 +18,15 @@ INLINE Factor twiddle(Twiddles table, size_t group, int count) {
   return (Factor){load_repeated(table.powers + group, count), quotients, count > 1 ? odd_lanes(quotients) : quotients};
 }
 
+// The leaves' twiddles take twice the room of a limb, so they seldom stay in the caches. This asks for those of the
+// `LEAVES` groups from `group` on.
+INLINE void prefetch_twiddles(Twiddles table, size_t group) {
+  EACH(layer, LEAF_LAYERS) EACH(line, ((LEAVES << layer) + 15) / 16) {
+    __builtin_prefetch(table.powers + (group << layer) + 16 * line);
+    __builtin_prefetch(table.quotients + (group << layer) + 16 * line);
+  }
+}
+
 // Whether an odd number of layers lies between a group of this size and its leaves.
 INLINE int has_odd_layer(size_t size) { return __builtin_ctzl(size / LEAF) % 2; }
 
@@ -79,7 +88,10 @@ KERNEL void forward(Word *out, const Word *source, size_t size, Word prime, Twid
     for (; size > LEAF; size /= 4, count *= 4, group *= 4, source = out) {
       for (size_t i = 0; i < count; i++) two_layers(out + i * size, source + i * size, size / 4, q, table, group + i);
     }
-    for (size_t i = 0; i < count; i += LEAVES) leaves(out + i * LEAF, out + i * LEAF, LEAVES, q, table, group + i);
+    for (size_t i = 0; i < count; i += LEAVES) {
+      prefetch_twiddles(table, group + i + count);
+      leaves(out + i * LEAF, out + i * LEAF, LEAVES, q, table, group + i);
+    }
   }
 }
 
@@ -140,6 +152,7 @@ KERNEL void backward(Word *out, const Word *source, size_t size, Word prime, Twi
   } else {
     size_t count = size / LEAF, first = (group + 1) * count - 1;
     for (size_t i = 0; i < count; i += LEAVES) {
+      prefetch_twiddles(table, first - i - count - (LEAVES - 1));
       inverse_leaves(out + i * LEAF, source + i * LEAF, LEAVES, q, table, first - i);
     }
     for (size_t quarter = LEAF; quarter < size; quarter *= 4) {

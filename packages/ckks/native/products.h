@@ -2,7 +2,7 @@
 
 #define TILE_VECTORS (TILE / LANES)
 // The processor follows too few streams by itself, so each is asked for this many words ahead.
-#define AHEAD 128
+#define AHEAD 256
 
 INLINE Vector load_streaming(const Word *at) {
   __builtin_prefetch(at + AHEAD);

@@ -3,5 +3,6 @@
 export { collectionBrief, datasetBrief } from "./planner/brief.ts";
 export { describe } from "./planner/describe.ts";
 export { designRequest } from "./planner/planner.ts";
+export { startKernelClock } from "./runtime/kernel-clock.ts";
 export { simulateJob } from "./runtime/simulated.ts";
 export { compileModel } from "./statistics/models.ts";

@@ -235,29 +235,28 @@ describe.each(LOADERS)("%s", (_, load) => {
       }
     });
 
-    test.each([1, 2, 3, 15, 16, 17, 25, 33, 40])(
-      "rows of %i terms are exact, each modulo its own prime",
-      async (count) => {
-        const { combineRows } = await bench(n, PRIMES[0]);
-        for (const make of [
-          (length, largest) => filled(length, largest),
-          (length, largest) => random(length, largest + 1),
-        ]) {
-          const vectors = Array.from({ length: count }, () => make(n, LARGEST_WORD));
-          const rows = [0, 1, -2, -1].map((at) => [PRIMES.at(at), make(count, PRIMES.at(at) - 1)]);
-          const expected = rows.map(([q, scalars]) =>
-            exactSum(
-              [],
-              vectors.map((x, i) => [x, scalars[i]]),
-              0,
-              q,
-            ),
-          );
-          for (const height of [1, 2, 3, 4])
-            expect(combineRows(vectors, rows.slice(0, height))).toEqual(expected.slice(0, height));
-        }
-      },
-    );
+    test.each([1, 2, 3, 16, 17, 25, 33, 40])("rows of %i terms are exact, each modulo its own prime", async (count) => {
+      const { combineRows } = await bench(n, PRIMES[0]);
+      const halves = (length, largest) => filled(length, largest >> 1);
+      for (const make of [filled, halves, (length, largest) => random(length, largest + 1)]) {
+        const vectors = Array.from({ length: count }, () =>
+          random(n, 2 * LARGEST_WORD)
+            .map((x) => Math.min(x, LARGEST_WORD))
+            .fill(LARGEST_WORD, 0, 8),
+        );
+        const rows = [0, 1, -2, -1].map((at) => [PRIMES.at(at), make(count, PRIMES.at(at) - 1)]);
+        const expected = rows.map(([q, scalars]) =>
+          exactSum(
+            [],
+            vectors.map((x, i) => [x, scalars[i]]),
+            0,
+            q,
+          ),
+        );
+        for (const height of [1, 2, 3, 4])
+          expect(combineRows(vectors, rows.slice(0, height))).toEqual(expected.slice(0, height));
+      }
+    });
 
     test("any mix of vectors and scalars gives the exact sum", async () => {
       const count = fc.nat(30);

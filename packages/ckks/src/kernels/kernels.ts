@@ -35,7 +35,8 @@ export interface Kernels {
   /**
    * Σ xᵢ·cᵢ / 2³² mod q for up to `MAX_ROWS` rows of scalars, in one pass over the xᵢ. `table` holds the addresses of
    * `count` vectors of anything below 2³⁰, at least one, and then `height` rows: `out`, q and `count` scalars.
-   * No `out` may be an input.
+   * The four words for each row that follow are the kernel's to spoil. No `out` may be an input, and no
+   * scalar a secret.
    */
   combineRows(n: number, table: Address, count: number, height: number): void;
   /** Σ xᵢ·rᵢ, rounded, at places [from, to), multiples of `TILE`. `terms` holds `count` pairs (address, 32-bit float). */

@@ -7,12 +7,13 @@ import { loadCiphertext, loadKey, unloadCiphertext } from "../evaluator/encrypte
 import { BlockList, Workspace } from "../evaluator/encrypted/workspace.ts";
 import { run } from "../evaluator/program.ts";
 import { traceTask } from "../statistics/tasks.ts";
+import { clocked } from "./kernel-clock.ts";
 import { loaderOf } from "./kernels.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";
 import { stop, ThreadTeam } from "./signals.ts";
 
 const { memory, signals, kernels: kind } = workerData as WorkerData;
-const kernels = await loaderOf(kind)(memory);
+const kernels = clocked(await loaderOf(kind)(memory));
 let ring: Ring;
 let encoder: Encoder;
 let job: Parameters<Orders["prepare"]>[0];

@@ -1,6 +1,6 @@
 // Exact base conversion. For M = Π qᵢ and yᵢ = x·(M/qᵢ)⁻¹ mod qᵢ, the centred x is M·(Σ yᵢ/qᵢ − v), where v is
 // Σ yᵢ/qᵢ rounded. Floats give v well enough: an error only swaps a value near M/2 for the one near −M/2.
-import { type Address, inverseMod, multiplyMod, productMod, TILE } from "@blindrank/ckks";
+import { type Address, inverseMod, multiplyMod, TILE } from "@blindrank/ckks";
 import type { Workspace } from "./workspace.ts";
 
 /** A polynomial modulo the primes of some limbs, on its way to other limbs. */
@@ -32,9 +32,7 @@ export class Basis {
 
   /** M modulo the prime of a limb, leaving that prime out if it is one of M's. */
   modulus(limb: number): number {
-    const { primes } = this.#space.ring;
-    const others = this.limbs.filter((other) => other !== limb).map((other) => primes[other]);
-    return productMod(others, primes[limb]);
+    return this.#space.product(this.limbs, limb);
   }
 
   /** Takes in one limb of x, which is `source` times `factor`. */
@@ -45,19 +43,21 @@ export class Basis {
     ring.inverseNtt(this.#fractions[this.limbs.indexOf(limb)], source, limb, multiplyMod(inverse, factor, q));
   }
 
-  /** factor·x/M in a limb outside the basis, transformed and in Montgomery's form. */
-  extend(out: Address, limb: number, factor: number): void {
+  /** factor·x/M in some limbs outside the basis, in Montgomery's form. It is yet to be transformed. */
+  extend(targets: readonly { out: Address; limb: number; factor: number }[]): void {
     const { ring } = this.#space;
-    const q = ring.primes[limb];
-    const unit = multiplyMod(factor, ring.radix[limb], q);
-    const scaled = this.limbs.map(
-      (source, i) => [this.#fractions[i], multiplyMod(unit, this.#space.inverse(source, limb), q)] as const,
-    );
-    ring.sum(out, limb, { scaled: [...scaled, [this.#overflow, q - unit]] });
-    ring.ntt(out, out, limb);
+    const rows = targets.map(({ out, limb, factor }) => {
+      const q = ring.primes[limb];
+      const unit = multiplyMod(factor, ring.radix[limb], q);
+      const scalars = this.limbs.map((source) => multiplyMod(unit, this.#space.inverse(source, limb), q));
+      return { out, limb, scalars: [...scalars, q - unit] };
+    });
+    ring.combine([...this.#fractions, this.#overflow], rows);
   }
 }
 
 export function range(from: number, to: number): number[] {
-  return Array.from({ length: to - from }, (_, i) => from + i);
+  const list: number[] = [];
+  for (let i = from; i < to; i++) list.push(i);
+  return list;
 }

@@ -1,6 +1,6 @@
 // Rounded division by some primes: a key switch's division by its special primes P, and the rescale, in one step.
 // A polynomial X on its way there holds X/P in its ordinary limbs, and X in its special ones.
-import { type Address, multiplyMod, productMod, type Sum } from "@blindrank/ckks";
+import { type Address, MAX_ROWS, productMod, type Sum } from "@blindrank/ckks";
 import { Basis, range } from "./basis.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -21,53 +21,100 @@ export interface Division {
   readonly special?: readonly number[];
   /** If given, the first polynomial is not divided, and its special limbs go here. Only without `drop`. */
   readonly tail?: Tail | undefined;
+  /** Work that `sums` needs done first, and that is cheaper for a batch of limbs at once. */
+  readonly preparation?: Preparation;
 }
 
-/** Builds polynomials limb by limb, and divides them. */
+export interface Preparation {
+  /** How many of the thread's own blocks it needs for each limb of a batch. */
+  readonly blocks: number;
+  /** The most limbs that it reads in one pass. */
+  readonly sources: number;
+  /** Limb `batch[i]` has `blocks[i]`. */
+  readonly run: (batch: readonly number[], blocks: readonly (readonly Address[])[]) => void;
+}
+
+/** Runs of at most `width` limbs, the longer first, and as many as a team of `size` can share evenly. */
+function batchesOf(limbs: readonly number[], width: number, size: number): number[][] {
+  const count = Math.min(limbs.length, size * Math.ceil(limbs.length / width / size));
+  const rest = [...limbs];
+  return range(0, count).map((done) => rest.splice(0, Math.ceil(rest.length / (count - done))));
+}
+
+/**
+ * Builds polynomials limb by limb, and divides them. The removed limbs come first, so that each kept one is then built
+ * and corrected in one go, while its blocks and its prime's twiddles are in the cache.
+ */
 export function buildAndDivide(
   space: Workspace,
   sums: LimbSums,
-  { results, drop = 0, special = [], tail }: Division,
+  { results, drop = 0, special = [], tail, preparation }: Division,
 ): void {
   const { ring, team } = space;
   const kept = results[0].length;
   const dropped = range(kept, kept + drop);
   const removed = [...special, ...dropped];
   const remainders = results.map((_, i) => (i === 0 && tail?.blocks) || space.shared(removed.length));
-  const bases = remainders.map((blocks, i) => (i === 0 && tail ? undefined : new Basis(space, removed, blocks)));
-  const specialPrimes = special.map((limb) => ring.primes[limb]);
-
-  // The removed limbs take longest, so they go first.
-  team.forEach(removed.length + kept, (index) => {
-    const limb = removed[index] ?? index - removed.length;
-    sums(limb).forEach((sum, i) => {
-      const out = remainders[i][index] ?? results[i][limb];
-      ring.sum(out, limb, sum);
-      if (limb >= kept)
-        bases[i]?.load(limb, out, limb < kept + drop ? productMod(specialPrimes, ring.primes[limb]) : 1);
-    });
-  });
-  const divided = bases.flatMap((basis, i) => (basis && removed.length > 0 ? [{ basis, result: results[i] }] : []));
-  if (divided.length === 0) return;
-
-  Basis.settle(
-    space,
-    divided.map(({ basis }) => basis),
+  const bases = remainders.map((blocks, i) =>
+    removed.length === 0 || (i === 0 && tail) ? undefined : new Basis(space, removed, blocks),
   );
-  const [correction] = space.own(1);
-  team.forEach(divided.length * kept, (index) => {
-    const { basis, result } = divided[Math.floor(index / kept)];
-    const limb = index % kept;
-    const q = ring.primes[limb];
-    basis.extend(correction, limb, q - 1);
-    const inverse = dropped.reduce((product, other) => multiplyMod(product, space.inverse(other, limb), q), 1);
-    if (drop > 0)
-      ring.sum(result[limb], limb, {
-        scaled: [
-          [result[limb], inverse],
-          [correction, 1],
-        ],
+  const divided = bases.filter((basis) => basis !== undefined);
+
+  // A batch saves passes over the sources, and pays for that in room.
+  const blocksEach = divided.length + (preparation?.blocks ?? 0);
+  const sources = Math.max(removed.length, preparation?.sources ?? 0);
+  const width = Math.max(1, Math.min(MAX_ROWS, sources, Math.floor(space.ownRoom / Math.max(1, blocksEach))));
+  const corrections = bases.map((basis) => space.own(basis ? width : 0));
+  const scratch = range(0, width).map(() => space.own(preparation?.blocks ?? 0));
+  const forEachBatch = (limbs: readonly number[], work: (batch: number[]) => void): void => {
+    const batches = batchesOf(limbs, width, team.size);
+    team.forEach(batches.length, (index) => {
+      preparation?.run(batches[index], scratch);
+      work(batches[index]);
+    });
+  };
+
+  if (removed.length > 0) {
+    forEachBatch(removed, (batch) => {
+      for (const limb of batch) {
+        sums(limb).forEach((sum, i) => {
+          const out = remainders[i][removed.indexOf(limb)];
+          ring.sum(out, limb, sum);
+          bases[i]?.load(limb, out, dropped.includes(limb) ? space.product(special, limb) : 1);
+        });
+      }
+    });
+    Basis.settle(space, divided);
+  }
+  forEachBatch(range(0, kept), (batch) => {
+    for (const [i, basis] of bases.entries()) {
+      basis?.extend(
+        batch.map((limb, place) => ({
+          out: corrections[i][place],
+          limb,
+          factor: ring.primes[limb] - space.product(dropped, limb),
+        })),
+      );
+    }
+    for (const [place, limb] of batch.entries()) {
+      sums(limb).forEach((sum, i) => {
+        const out = results[i][limb];
+        ring.sum(out, limb, sum);
+        if (!bases[i]) return;
+        const correction = corrections[i][place];
+        ring.ntt(correction, correction, limb);
+        ring.add(out, out, correction, limb);
+        if (drop > 0)
+          ring.multiply(
+            out,
+            out,
+            limb,
+            productMod(
+              dropped.map((other) => space.inverse(other, limb)),
+              ring.primes[limb],
+            ),
+          );
       });
-    else ring.add(result[limb], result[limb], correction, limb);
+    }
   });
 }

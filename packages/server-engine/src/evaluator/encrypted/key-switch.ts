@@ -1,7 +1,7 @@
 import type { Address, Sum } from "@blindrank/ckks";
 import type { KeySpec } from "@blindrank/shared-protocol";
 import { Basis, range } from "./basis.ts";
-import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
+import { buildAndDivide, type LimbSums, type Preparation, type Tail } from "./division.ts";
 import type { Pair, Workspace } from "./workspace.ts";
 
 /** A key in memory: a pair over all its limbs for each digit. The ordinary limbs are already divided by P. */
@@ -41,12 +41,24 @@ export function switchKey(space: Workspace, { key, results, drop = 0, tail, sour
   });
   Basis.settle(space, digits);
 
-  const scratch = space.own(digits.length);
+  // For each limb of the latest batch, where each digit lies in it.
+  const places: (readonly Address[])[] = [];
+  const preparation: Preparation = {
+    blocks: digits.length,
+    sources: digits[0].limbs.length,
+    run(batch, blocks) {
+      for (const [place, limb] of batch.entries()) places[limb] = blocks[place];
+      for (const [digit, basis] of digits.entries()) {
+        const targets = batch.map((limb, place) => ({ out: blocks[place][digit], limb, factor: basis.modulus(limb) }));
+        basis.extend(targets.filter(({ limb }) => !basis.limbs.includes(limb)));
+      }
+    },
+  };
   const sums: LimbSums = (limb) => {
-    const raised = digits.map((basis, digit) => {
-      if (basis.limbs.includes(limb)) return polynomial[limb];
-      basis.extend(scratch[digit], limb, basis.modulus(limb));
-      return scratch[digit];
+    const raised = places[limb].map((block, digit) => {
+      if (digits[digit].limbs.includes(limb)) return polynomial[limb];
+      space.ring.ntt(block, block, limb);
+      return block;
     });
     const withKey = (sum: Sum, half: number): Sum => ({
       ...sum,
@@ -54,5 +66,5 @@ export function switchKey(space: Workspace, { key, results, drop = 0, tail, sour
     });
     return addend(limb).map(withKey);
   };
-  buildAndDivide(space, sums, { results, drop, special: specialLimbsOf(key), tail });
+  buildAndDivide(space, sums, { results, drop, special: specialLimbsOf(key), tail, preparation });
 }

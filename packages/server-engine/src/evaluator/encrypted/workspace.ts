@@ -1,4 +1,4 @@
-import { type Address, type Allocator, inverseMod, type Ring } from "@blindrank/ckks";
+import { type Address, type Allocator, inverseMod, multiplyMod, type Ring } from "@blindrank/ckks";
 import type { Team } from "./team.ts";
 
 /** c0 and c1, transformed, with every residue multiplied by 2³² (Montgomery's form). */
@@ -10,6 +10,10 @@ export class BlockList implements Allocator {
 
   constructor(blocks: readonly Address[]) {
     this.#blocks = [...blocks].reverse();
+  }
+
+  get room(): number {
+    return this.#blocks.length;
   }
 
   allocate(count: number): Address[] {
@@ -28,11 +32,11 @@ const inverseTables = new WeakMap<Ring, Uint32Array>();
 export class Workspace {
   readonly ring: Ring;
   readonly team: Team;
-  readonly allocator: Allocator;
+  readonly allocator: BlockList;
   readonly #inverses: Uint32Array;
   readonly #temporary: Address[] = [];
 
-  constructor(ring: Ring, team: Team, allocator: Allocator) {
+  constructor(ring: Ring, team: Team, allocator: BlockList) {
     this.ring = ring;
     this.team = team;
     this.allocator = allocator;
@@ -47,6 +51,14 @@ export class Workspace {
     return this.#inverses[of * primes.length + limb];
   }
 
+  /** The product of the primes of `limbs` modulo that of `limb`, which is left out if it is one of them. */
+  product(limbs: readonly number[], limb: number): number {
+    const { primes } = this.ring;
+    let product = 1;
+    for (const other of limbs) if (other !== limb) product = multiplyMod(product, primes[other], primes[limb]);
+    return product;
+  }
+
   allocatePair(limbs: number): Pair {
     return [this.allocator.allocate(limbs), this.allocator.allocate(limbs)];
   }
@@ -56,6 +68,11 @@ export class Workspace {
     const blocks = this.allocator.allocate(count);
     this.#temporary.push(...blocks);
     return blocks;
+  }
+
+  /** How many more blocks `own` can give. */
+  get ownRoom(): number {
+    return Math.floor(this.allocator.room / this.team.size);
   }
 
   /** Blocks for this thread alone, until the enclosing `scope` ends. */
