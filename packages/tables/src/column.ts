@@ -1,10 +1,12 @@
 export type DecimalMark = "point" | "comma";
 
 export interface ReadOptions {
-  /** A workbook's sheet, by name or by 1-based number. Needed when several hold data. */
+  /** A workbook's sheet, or one of a JSON file's tables, by name or by 1-based number. Needed when several hold data. */
   sheet?: string;
   /** A column's name, or its 1-based number when no column has that name. */
   column?: string;
+  /** A second column, chosen in the same way, whose text names each row. */
+  label?: string;
   /** The decimal mark. By default it is worked out from the file. */
   decimal?: "point" | "comma";
   /** Whether the table's first row names its columns. By default it is worked out from the file. */
@@ -16,6 +18,8 @@ export interface Column<T> {
   name: string | undefined;
   /** In the file's order. An empty cell is null and keeps its position. */
   cells: (T | null)[];
+  /** If `label` was given: that column's name, and its text for each cell. */
+  labels?: { name: string | undefined; cells: string[] };
 }
 
 /** Whole days, times with no zone, or times with one. */

@@ -44,7 +44,7 @@ function marksInTable(table: Table): Set<DecimalMark> {
   for (const index of table.names.keys()) {
     if (!isNumericColumn(rows, index)) continue;
     for (const row of rows) {
-      const numeral = parseNumeral(row.fields[index] ?? "");
+      const numeral = row.cells?.[index]?.isTyped ? undefined : parseNumeral(row.fields[index] ?? "");
       if (numeral && numeral.comma === undefined) marks.add("point");
       if (numeral && numeral.point === undefined) marks.add("comma");
     }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { decode, MAX_FILE_BYTES } from "./decode.ts";
+import { decode } from "./decode.ts";
+import { MAX_FILE_BYTES } from "./limits.ts";
 
 const TEXT = "größe,prix\n1,2 €\n";
 const utf16 = (text: string): Buffer => Buffer.from(text, "utf16le");
@@ -22,16 +23,12 @@ test.each<[string, Uint8Array]>([
 });
 
 test.each<[string, Uint8Array, RegExp]>([
-  ["a workbook", raw("PK\x03\x04\x14\0"), /xlsx.*CSV/],
   ["an old workbook", raw("\xd0\xcf\x11\xe0\xa1\xb1"), /xls.*CSV/],
   ["gzip", raw("\x1f\x8b\x08\0"), /gzip.*Unpack/],
   ["UTF-32", raw("\xff\xfe\0\x001\0\0\0"), /UTF-32.*UTF-8/],
   ["truncated UTF-16", utf16("\ufeff12\n34").subarray(0, -1), /middle of a character/],
   ["binary data", Uint8Array.from({ length: 256 }, (_, index) => index * 37), /binary.*CSV/],
   ["zeros", new Uint8Array(64), /binary/],
-  ["a JSON array", raw("[1, 2, 3]"), /JSON.*CSV/],
-  ["JSON records", raw('[\n  {"a": 1}\n]'), /JSON/],
-  ["JSON lines", raw('{"a":1}\n{"a":2}'), /JSON/],
   ["a web page", raw("<!DOCTYPE html>"), /HTML/],
   ["a file over the limit", new Uint8Array(MAX_FILE_BYTES + 1), /limit of 32 MiB/],
 ])("%s is refused", (_, bytes, message) => {

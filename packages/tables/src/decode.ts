@@ -1,8 +1,6 @@
 import { TableError } from "./error.ts";
 import { refuseKnownSignature, refuseOtherContent } from "./formats.ts";
-
-/** The whole table is held in memory, in a browser tab too, at many times the file's size. */
-export const MAX_FILE_BYTES: number = 32 * 2 ** 20;
+import { checkFileSize } from "./limits.ts";
 
 /** Windows-1252 from 0x80 to 0x9F, where it departs from Latin-1. Node 20's own decoder gets these wrong. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -12,11 +10,7 @@ const UTF16_SAMPLE_BYTES = 4096;
 
 /** A file's text, with no byte-order mark and with "\n" for every kind of line end. */
 export function decode(bytes: Uint8Array): string {
-  if (bytes.length > MAX_FILE_BYTES) {
-    throw new TableError(
-      `The file is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB. Save the column in a file of its own.`,
-    );
-  }
+  checkFileSize(bytes.length);
   refuseKnownSignature(bytes);
   const utf16 = detectUtf16(bytes);
   const text = utf16 ? new TextDecoder(utf16).decode(bytes) : decodeEightBit(bytes);

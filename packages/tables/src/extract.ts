@@ -1,22 +1,37 @@
 import { isEmpty } from "./cells.ts";
+import type { Column, ReadOptions } from "./column.ts";
 import { excerpt, TableError } from "./error.ts";
 import { isNumeral } from "./numeral.ts";
-import type { Passage, Row } from "./rows.ts";
+import type { Cell, Row } from "./rows.ts";
+import { findColumn } from "./select.ts";
 import type { Table } from "./table.ts";
 
 /** One column's text, row by row, with null for an empty cell. At least one cell is filled. */
-export function extractCells(table: Table, index: number): (Passage | null)[] {
+export function extractCells(table: Table, index: number): (Cell | null)[] {
   const width = table.names.length;
   const cells = table.rows.map((row) => {
-    if (mayBeShifted(row, index, width)) throw raggedRow(row, width);
-    const text = row.fields[index] ?? "";
-    return isEmpty(text) ? null : { line: row.line, text };
+    const text = textAt(row, index, width);
+    return isEmpty(text) ? null : { line: row.line, ...row.cells?.[index], text };
   });
   if (cells.every((cell) => cell === null)) {
     const name = table.names[index] ? excerpt(table.names[index]) : index + 1;
     throw new TableError(`Every cell of column ${name} is empty. Fill it in, or choose another with --column NAME.`);
   }
   return cells;
+}
+
+/** A column's name, and the rows' labels. They come from the same table, so that they cannot be out of step. */
+export function namesOf(table: Table, index: number, { label }: ReadOptions): Omit<Column<never>, "cells"> {
+  const name = table.names[index] || undefined;
+  if (label === undefined) return { name };
+  const labelIndex = findColumn(table, label, "--label");
+  const cells = table.rows.map((row) => textAt(row, labelIndex, table.names.length));
+  return { name, labels: { name: table.names[labelIndex] || undefined, cells } };
+}
+
+function textAt(row: Row, index: number, width: number): string {
+  if (mayBeShifted(row, index, width)) throw raggedRow(row, width);
+  return row.fields[index] ?? "";
 }
 
 /**

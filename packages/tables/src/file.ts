@@ -1,12 +1,16 @@
 import type { Column, ColumnInfo, NumberColumn, ReadOptions } from "./column.ts";
+import { decode } from "./decode.ts";
+import { TableError } from "./error.ts";
+import { isJson, isZip } from "./formats.ts";
 import { labelsOf } from "./labels.ts";
 import { numbersOf } from "./numbers.ts";
 import { columnsOf } from "./select.ts";
-import { readTable } from "./table.ts";
+import { chooseSheet, listSheets, type Sheet } from "./sheets.ts";
+import { readDelimited } from "./table.ts";
 
 /** Each method throws a TableError where the file is faulty or ambiguous. */
 export interface TableFile {
-  /** A workbook's visible sheets that hold data. Other formats have none. */
+  /** A workbook's visible sheets that hold data, or a JSON file's named tables. Otherwise none. */
   readonly sheets: readonly string[];
   columns(options?: ReadOptions): ColumnInfo[];
   /** One column of finite numbers or of dates. */
@@ -15,22 +19,38 @@ export interface TableFile {
   labels(options?: ReadOptions): Column<string>;
 }
 
-/** Opens a file of any format, going by its content. */
+/** Opens a file of any format, going by its content. The parsers of xlsx and JSON load when one is met. */
 export async function openFile(bytes: Uint8Array): Promise<TableFile> {
-  return {
-    sheets: [],
-    columns: (options = {}) => columnsOf(readTable(bytes, options)),
-    numbers: (options) => readNumbers(bytes, options),
-    labels: (options) => readLabels(bytes, options),
-  };
+  if (isZip(bytes)) return fileOf(await (await import("./xlsx/workbook.ts")).readWorkbook(bytes));
+  const text = decode(bytes);
+  return isJson(text) ? fileOf((await import("./json/shapes.ts")).readJson(text)) : delimitedFile(text);
 }
 
 /** `numbers` without the wait, for delimited text only. */
-export function readNumbers(bytes: Uint8Array, options: ReadOptions = {}): NumberColumn {
-  return numbersOf(readTable(bytes, options), options);
+export function readNumbers(bytes: Uint8Array, options?: ReadOptions): NumberColumn {
+  return openDelimited(bytes).numbers(options);
 }
 
 /** `labels` without the wait, for delimited text only. */
-export function readLabels(bytes: Uint8Array, options: ReadOptions = {}): Column<string> {
-  return labelsOf(readTable(bytes, options), options);
+export function readLabels(bytes: Uint8Array, options?: ReadOptions): Column<string> {
+  return openDelimited(bytes).labels(options);
+}
+
+function openDelimited(bytes: Uint8Array): TableFile {
+  const text = isZip(bytes) ? undefined : decode(bytes);
+  if (text === undefined || isJson(text)) throw new TableError("The file is a workbook or JSON. Use openFile.");
+  return delimitedFile(text);
+}
+
+function delimitedFile(text: string): TableFile {
+  return fileOf([{ read: (options) => readDelimited(text, options) }]);
+}
+
+function fileOf(sheets: Sheet[]): TableFile {
+  return {
+    sheets: listSheets(sheets),
+    columns: (options = {}) => columnsOf(chooseSheet(sheets, options).read(options)),
+    numbers: (options = {}) => numbersOf(chooseSheet(sheets, options).read(options), options),
+    labels: (options = {}) => labelsOf(chooseSheet(sheets, options).read(options), options),
+  };
 }

@@ -3,8 +3,7 @@ import { TableError } from "./error.ts";
 const SAVE_AS_CSV = "Save the table as CSV and read that file.";
 
 const SIGNATURES: [prefix: string, description: string, cure: string][] = [
-  ["PK\x03\x04", "a zip archive or a workbook (xlsx, ods)", "Unpack it, or save the sheet as CSV, and read that file."],
-  ["\xd0\xcf\x11\xe0", "an Office document (xls)", SAVE_AS_CSV],
+  ["\xd0\xcf\x11\xe0", "an old workbook (xls) or one with a password", "Save it as xlsx with no password, or as CSV."],
   ["\x1f\x8b", "compressed with gzip", "Unpack it and read that file."],
   ["%PDF-", "a PDF document", SAVE_AS_CSV],
   ["PAR1\x15", "a Parquet table", SAVE_AS_CSV],
@@ -19,6 +18,16 @@ const SAMPLE_LENGTH = 4096;
 /** A tenth of random bytes are control characters; text has a stray one at most. */
 const BINARY_CONTROL_SHARE = 0.04;
 
+export function isZip(bytes: Uint8Array): boolean {
+  return String.fromCharCode(...bytes.subarray(0, 4)) === "PK\x03\x04";
+}
+
+/** A bracket alone is no proof: "[kg]" is a fair column name. */
+export function isJson(text: string): boolean {
+  const start = text.slice(0, SAMPLE_LENGTH).trimStart();
+  return /^(?:\{\s*["'}]|\[\s*(?:[[\]{"]|(?:[-\d.eE+]+|null|true|false|NaN)\s*(?:,|\]\s*(?:$|\[))))/.test(start);
+}
+
 /** Refuses the binary formats that announce themselves in their first bytes. */
 export function refuseKnownSignature(bytes: Uint8Array): void {
   const start = String.fromCharCode(...bytes.subarray(0, 16));
@@ -27,18 +36,16 @@ export function refuseKnownSignature(bytes: Uint8Array): void {
   }
 }
 
-/** Refuses decoded content that is not delimited text. */
+/** Refuses decoded content that is neither delimited text nor JSON. */
 export function refuseOtherContent(text: string): void {
   const description = describeOtherContent(text.slice(0, SAMPLE_LENGTH).trimStart());
-  if (description) throw new TableError(`The file holds ${description}, not delimited text. ${SAVE_AS_CSV}`);
+  if (description) throw new TableError(`The file holds ${description}, which cannot be read. ${SAVE_AS_CSV}`);
 }
 
 function describeOtherContent(start: string): string | undefined {
   // The escape character is left out: it begins the colour codes of text copied from a terminal.
   const controls = (start.replaceAll("\x1b", "").match(/(?!\s)\p{Cc}/gu) ?? []).length;
   if (controls > 1 && controls > start.length * BINARY_CONTROL_SHARE) return "binary data";
-  // A bracket alone is no proof: "[kg]" is a fair column name.
-  if (/^(?:\{\s*["}]|\[\s*(?:[[\]{"]|(?:[-\d.e+]+|null|true|false)\s*(?:,|\]\s*$)))/.test(start)) return "JSON";
   if (/^<(?:\?xml|!doctype|html|table)\b/i.test(start)) return "XML or HTML";
   if (start.startsWith("{\\rtf")) return "rich text (RTF)";
   return undefined;

@@ -1,5 +1,5 @@
 import type { Column, ReadOptions } from "./column.ts";
-import { extractCells } from "./extract.ts";
+import { extractCells, namesOf } from "./extract.ts";
 import { findColumn, onlyColumn } from "./select.ts";
 import type { Table } from "./table.ts";
 
@@ -8,5 +8,5 @@ export function labelsOf(table: Table, options: ReadOptions): Column<string> {
   const index = options.column === undefined ? onlyColumn(table) : findColumn(table, options.column);
   // An accent is one character or two, depending on the system; both spellings are one category.
   const cells = extractCells(table, index).map((cell) => cell?.text.normalize("NFC") ?? null);
-  return { name: table.names[index] || undefined, cells };
+  return { ...namesOf(table, index, options), cells };
 }

@@ -1,33 +1,39 @@
 import { isFailedNumber, kindOf } from "./cells.ts";
 import type { DecimalMark, NumberColumn, ReadOptions } from "./column.ts";
-import { toDates } from "./dates.ts";
+import { isDate, toDates } from "./dates.ts";
 import { detectDecimalMark, type NumberCell } from "./decimal.ts";
 import { excerpt, fault } from "./error.ts";
-import { extractCells } from "./extract.ts";
+import { extractCells, namesOf } from "./extract.ts";
 import { parseNumeral } from "./numeral.ts";
-import type { Passage } from "./rows.ts";
+import type { Cell } from "./rows.ts";
 import { findColumn, onlyNumericColumn } from "./select.ts";
 import type { Table } from "./table.ts";
 import { refuseTotalRow } from "./totals.ts";
 
+/** 01/02/2024 is in January or in February, depending on who wrote it. */
+const LOCAL_DATE = /^(?:\d\d?([-./])\d\d?\1\d{4}|\d\d?\/\d\d?\/\d\d|\d{4}([-./])\d\d?\2\d\d?)\b/;
+
 /** One column of finite numbers or of dates. */
 export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
   const index = options.column === undefined ? onlyNumericColumn(table) : findColumn(table, options.column);
-  const name = table.names[index] || undefined;
+  const names = namesOf(table, index, options);
   const texts = extractCells(table, index);
-  if (kindOf(table.rows, index) === "date") return { name, ...toDates(texts) };
+  if (kindOf(table.rows, index) === "date") return { ...names, ...toDates(texts) };
   const cells = texts.map((cell, position) => cell && toNumberCell(cell, position));
   const filled = cells.filter((cell) => cell !== null);
   refuseMixedUnits(filled);
   const mark = options.decimal ?? detectDecimalMark(filled, table);
   const values = cells.map((cell) => cell && toNumber(cell, mark));
   refuseTotalRow(table.rows, values);
-  return { name, cells: values };
+  return { ...names, cells: values };
 }
 
-function toNumberCell(cell: Passage, position: number): NumberCell {
+function toNumberCell(cell: Cell, position: number): NumberCell {
   const numeral = parseNumeral(cell.text);
-  if (numeral) return { line: cell.line, text: cell.text, ...numeral };
+  if (numeral) return { ...cell, ...numeral, comma: cell.isTyped ? numeral.point : numeral.comma };
+  if (cell.text.startsWith("=")) throw fault(cell, "is a formula with no result. Save the file from a spreadsheet.");
+  if (LOCAL_DATE.test(cell.text) && !isDate(cell.text))
+    throw fault(cell, "looks like a date, but not an ISO one. Write it as in 2024-12-31.");
   if (isFailedNumber(cell.text)) throw fault(cell, "is not a finite number. Correct the cell, or leave it empty.");
   const otherCure = position === 0 ? "if this is the column's name, pass it to --column" : "or pass another --column";
   throw fault(cell, `is not a number. Correct the cell or leave it empty; ${otherCure}.`);
@@ -60,8 +66,15 @@ function toNumber(cell: NumberCell, mark: DecimalMark): number {
   return value === 0 ? 0 : value;
 }
 
-/** A number with an exponent, such as 6.02e23, does not claim to be exact. */
+/** A number with an exponent, such as 6.02e23, claims only the digits that it shows. */
 function losesWholeDigits(literal: string, value: number): boolean {
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || literal.includes("e")) return false;
-  return BigInt(literal.split(".")[0]) !== BigInt(value);
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return false;
+  if (!literal.includes("e")) return BigInt(literal.split(".")[0]) !== BigInt(value);
+  const shown = significantDigits(literal);
+  const kept = [value.toExponential(), value.toPrecision(Math.min(shown.length, 100))];
+  return !kept.map(significantDigits).includes(shown);
+}
+
+function significantDigits(literal: string): string {
+  return literal.replace(/e.*|\D/g, "").replace(/^0+|0+$/g, "");
 }

@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { excerpt, TableError } from "./error.ts";
+import { checkRows, MAX_ROWS } from "./limits.ts";
 
 /** A piece of the file, and the 1-based line on which it begins. */
 export interface Passage {
@@ -7,17 +8,21 @@ export interface Passage {
   text: string;
 }
 
+export interface Cell extends Passage {
+  /** The file stores it as a number and not as text, so its notation is JavaScript's whatever the user's is. */
+  isTyped?: boolean;
+}
+
 export interface Row extends Passage {
   /** Unquoted and trimmed. */
   fields: string[];
-  hasBrokenQuote: boolean;
+  hasBrokenQuote?: boolean;
+  /** What a workbook or JSON says of each field. A record may span several lines. */
+  cells?: readonly (Cell | undefined)[];
 }
 
 /** The delimiter of a file with one value on each line. It occurs in no decoded text, so it splits nothing. */
 export const NO_DELIMITER = "\udfff\udfff";
-
-/** A spreadsheet's limit. It bounds memory where the file's size does not: a row can be a single byte. */
-const MAX_ROWS = 2 ** 20;
 
 /** Every row of the passage, blank ones too. */
 export function splitRows(passage: Passage, delimiter: string): Row[] {
@@ -29,9 +34,7 @@ export function splitRows(passage: Passage, delimiter: string): Row[] {
         'Close it, and write a quote inside a cell as "".',
     );
   }
-  if (rows.length > MAX_ROWS) {
-    throw new TableError(`The file has more than ${MAX_ROWS.toLocaleString("en")} rows. Save fewer rows.`);
-  }
+  checkRows(rows.length);
   return rows;
 }
 
@@ -56,6 +59,12 @@ export function splitFirstRows(passage: Passage, delimiter: string, limit: numbe
     },
   });
   return rows;
+}
+
+/** A row of a workbook or of JSON, where a cell may be absent. */
+export function rowOf(line: number, cells: readonly (Cell | undefined)[], width: number): Row {
+  const fields = Array.from({ length: width }, (_, index) => cells[index]?.text.trim() ?? "");
+  return { line, text: fields.join(", "), fields, cells };
 }
 
 /** papaparse leaves the quotes on a field when a space comes before them, as in `"a", "b"`. */

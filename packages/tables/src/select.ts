@@ -1,26 +1,23 @@
 import { isNumericColumn, kindOf } from "./cells.ts";
 import type { ColumnInfo } from "./column.ts";
-import { excerpt, TableError } from "./error.ts";
+import { excerpt, listed, TableError } from "./error.ts";
 import { matchName, matchNumber } from "./names.ts";
 import type { Table } from "./table.ts";
 
-/** More would bury the rest of a message. */
-const MAX_LISTED_COLUMNS = 30;
-
 /** The index of the column that the user named or numbered. */
-export function findColumn(table: Table, wanted: string): number {
+export function findColumn(table: Table, wanted: string, flag = "--column"): number {
   const matches = matchName(table.names, wanted);
   if (matches.length > 1) {
     throw new TableError(
       `The name ${excerpt(wanted)} fits several columns: ${list(table, matches)}. ` +
-        "Pass --column with the number of one, or rename them.",
+        `Pass ${flag} with the number of one, or rename them.`,
     );
   }
   const index = matches[0] ?? matchNumber(table.names.length, wanted);
   if (index !== undefined) return index;
   const cure = table.hasHeader
-    ? "Pass --column with one of these names or numbers."
-    : "No header was found: pass --column with a number, or --header if the first row holds names.";
+    ? `Pass ${flag} with one of these names or numbers.`
+    : `No header was found: pass ${flag} with a number, or --header if the first row holds names.`;
   throw new TableError(`There is no column ${excerpt(wanted)}. The columns are ${list(table, inUse(table))}. ${cure}`);
 }
 
@@ -48,7 +45,10 @@ export function columnsOf(table: Table): ColumnInfo[] {
   return inUse(table).map((index) => {
     const name = table.names[index] || undefined;
     const isUnique = name !== undefined && table.names.indexOf(name) === table.names.lastIndexOf(name);
-    return { name, column: isUnique ? name : String(index + 1), kind: kindOf(table.rows, index) };
+    let number = String(index + 1);
+    // A name wins over a position, so the position is spelled as no name is.
+    while (matchName(table.names, number).length > 0) number = `0${number}`;
+    return { name, column: isUnique ? name : number, kind: kindOf(table.rows, index) };
   });
 }
 
@@ -60,6 +60,5 @@ function inUse({ names, rows }: Table): number[] {
 function list({ names, rows }: Table, columns: number[]): string {
   const describe = (index: number): string =>
     `${index + 1} ${names[index] ? excerpt(names[index]) : `(beginning ${excerpt(rows[0].fields[index] ?? "")})`}`;
-  const more = columns.length > MAX_LISTED_COLUMNS ? ` and ${columns.length - MAX_LISTED_COLUMNS} more` : "";
-  return columns.slice(0, MAX_LISTED_COLUMNS).map(describe).join(", ") + more;
+  return listed(columns.map(describe));
 }

@@ -1,8 +1,8 @@
 import type { ReadOptions } from "./column.ts";
-import { decode } from "./decode.ts";
 import { detectDelimiter } from "./delimiter.ts";
 import { TableError } from "./error.ts";
 import { isHeader, isWord } from "./header.ts";
+import { MAX_COLUMNS } from "./limits.ts";
 import { isNumeral } from "./numeral.ts";
 import { readPreamble } from "./preamble.ts";
 import { isBlank, type Passage, type Row, splitFirstRows, splitRows } from "./rows.ts";
@@ -17,20 +17,25 @@ export interface Table {
   rows: Row[];
 }
 
-/** Excel's limit. */
-const MAX_COLUMNS = 2 ** 14;
+/** For rows that no delimiter split. A tab says nothing of the decimal mark. */
+export const NEUTRAL_DELIMITER = "\t";
 
-export function readTable(bytes: Uint8Array, options: ReadOptions): Table {
-  const preamble = readPreamble(decode(bytes));
+export function readDelimited(text: string, options: ReadOptions): Table {
+  const preamble = readPreamble(text);
   const delimiter = preamble.delimiter ?? detectDelimiter(preamble.rest, options);
-  const [first, ...below] = tableRows(splitRows(preamble.rest, delimiter), options);
+  return findTable(splitRows(preamble.rest, delimiter), options, delimiter, preamble.comment);
+}
+
+/** Passes over titles, and tells the header from the data. */
+export function findTable(rows: Row[], options: ReadOptions, delimiter = NEUTRAL_DELIMITER, comment?: Passage): Table {
+  const [first, ...below] = tableRows(rows, options);
   if (!first) throw new TableError("The file is empty: it has no rows. Check that it was saved completely.");
   if (first.fields.length > MAX_COLUMNS) {
     throw new TableError(`Line ${first.line} has more than ${MAX_COLUMNS} cells. Put one value on each line.`);
   }
 
   if (!isHeader(first, below, options)) {
-    const commented = options.header === false ? undefined : headerInComment(preamble.comment, delimiter, first);
+    const commented = options.header === false ? undefined : headerInComment(comment, delimiter, first);
     const names = commented ?? first.fields.map(() => "");
     return { delimiter, names, hasHeader: commented !== undefined, rows: [first, ...below] };
   }

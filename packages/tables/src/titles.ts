@@ -1,8 +1,9 @@
 import { isEmpty } from "./cells.ts";
 import type { ReadOptions } from "./column.ts";
+import { isDate } from "./dates.ts";
 import { isWord, namesColumn } from "./header.ts";
 import { isNumeral } from "./numeral.ts";
-import { type Row, usualWidth } from "./rows.ts";
+import { isBlank, type Row, usualWidth } from "./rows.ts";
 
 /** How far down a header is looked for. */
 const MAX_TITLE_ROWS = 50;
@@ -13,6 +14,11 @@ const MAX_TITLE_ROWS = 50;
  */
 export function countTitleRows(rows: Row[], width: number, options: ReadOptions): number {
   const top = rows.slice(0, MAX_TITLE_ROWS);
+  const margin = marginOf(top);
+  if (margin > 0 && margin < width) {
+    const inset = top.map((row) => ({ ...row, fields: isBlank(row) ? row.fields : row.fields.slice(margin) }));
+    return countTitleRows(inset, width - margin, options);
+  }
   const start = width === 1 ? countAboveList(top, options) : countAboveTable(top, width, options);
   const { column, header } = options;
   if (column === undefined || header === false) return start;
@@ -20,12 +26,17 @@ export function countTitleRows(rows: Row[], width: number, options: ReadOptions)
   return named > start && standsAsHeader(top, named, width) ? named : start;
 }
 
+/** The empty columns to the left of a table that does not begin in a sheet's first column. */
+function marginOf(top: Row[]): number {
+  return Math.min(...top.map((row) => row.fields.findIndex((text) => text !== "")).filter((index) => index >= 0));
+}
+
 /** Whether a row with the wanted name in it is set off from the rows above, and so is not just a row of data. */
 function standsAsHeader(top: Row[], index: number, width: number): boolean {
   const above = top[index - 1].fields;
   if (above.every((text) => text === "")) return true;
   if (width > 1) return above.includes("") && top.slice(0, index + 1).every(hasNoNumbers);
-  return top.slice(0, index).every(hasNoNumbers) && !top.slice(index + 1).every(hasNoNumbers);
+  return top.slice(0, index).every(hasNoNumbers) && top.slice(index + 1).some((row) => row.fields.some(isValue));
 }
 
 /** The number of fields in the table's rows, which titles and blank lines have no say in. */
@@ -35,9 +46,9 @@ export function tableWidth(rows: Row[]): number {
 
 /** In one column, only a blank line tells a title above a header from a header above a bad value. */
 function countAboveList(top: Row[], { header }: ReadOptions): number {
-  const firstNumber = top.findIndex((row) => isNumeral(row.fields[0]));
+  const firstNumber = top.findIndex((row) => isValue(row.fields[0] ?? ""));
   if (firstNumber < 0 || header === false) return 0;
-  const lastWord = top.slice(0, firstNumber).findLastIndex((row) => isWord(row.fields[0]));
+  const lastWord = top.slice(0, firstNumber).findLastIndex((row) => isWord(row.fields[0] ?? ""));
   return lastWord > 0 && top[lastWord - 1].fields[0] === "" ? lastWord : 0;
 }
 
@@ -45,7 +56,7 @@ function countAboveTable(top: Row[], width: number, { header }: ReadOptions): nu
   const start = top.findIndex((row) => row.fields.length >= width && !isTitle(row));
   if (start <= 0) return 0;
   const skipped = top.slice(0, start);
-  const beginsWithNames = hasNoNumbers(top[start]) && top[start].fields.slice(1).some(isWord);
+  const beginsWithNames = !top[start].fields.some(isValue) && top[start].fields.slice(1).some(isWord);
   if (beginsWithNames && header !== false) return start;
   // Below a title there may be data, or a header of years; but a short header or a short row is part of the table.
   const last = skipped.findLastIndex((row) => row.fields.some((text) => text !== ""));
@@ -59,6 +70,10 @@ function countAboveTable(top: Row[], width: number, { header }: ReadOptions): nu
 function isTitle(row: Row): boolean {
   const [first, ...others] = row.fields;
   return (isEmpty(first) || isWord(first)) && others.every((text) => text === "");
+}
+
+function isValue(text: string): boolean {
+  return isNumeral(text) || isDate(text);
 }
 
 function hasNoNumbers(row: Row): boolean {
