@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -88,7 +88,7 @@ describe("queries", () => {
   });
 
   test("query labels each answer", async () => {
-    expect(await stdoutOf("query median,top five.txt --k 2")).toBe("median: 20\ntop: 0 50,4 40\n");
+    expect(await stdoutOf("query median,top five.txt --k 2")).toBe("median,20\ntop,0,50,4,40\n");
   });
 
   test("--window answers for each run of rows", async () => {
@@ -97,6 +97,36 @@ describe("queries", () => {
 
   test("mode settles a tie by --categories", async () => {
     expect(await stdoutOf(["mode", "colours.csv", "--categories", "green, blue, red"])).toBe("blue\n");
+  });
+
+  test("score takes JSON Lines, and labels its rows", async () => {
+    const input = '{"id":"near","x":1}\n{"id":"far","x":9}\n';
+    expect(await stdoutOf("score argmax - --columns x --label id --model sides --models models.json", { input })).toBe(
+      "id,argmax\nnear,0\nfar,1\n",
+    );
+  });
+
+  test("dates come back as dates, and --json lists the labels", async () => {
+    const input = '{"may":[1],"june":[{"id":"a","day":"2024-03-01"},{"id":"b","day":"2024-02-28"}]}';
+    const json = await stdoutOf("query min,median,top - --k 1 --sheet june --label id --json", { input });
+    expect(JSON.parse(json)).toMatchObject({
+      result: { min: "2024-02-28", median: "2024-02-29", top: [{ index: 0, value: "2024-03-01" }] },
+      labels: ["a", "b"],
+    });
+  });
+
+  test("an integer beyond 2^53 keeps its digits in JSON", async () => {
+    const input = "18446744073709551616\n0\n";
+    expect(await stdoutOf("max - --json", { input })).toMatch(/^\{"result":18446744073709551616,/);
+  });
+
+  test("--output replaces a file with CSV that a spreadsheet can open safely", async () => {
+    const path = join(folder, "out.csv");
+    writeFileSync(path, "old", { mode: 0o600 });
+    const input = 'name;x\n=1+1;2\nBüro, 2;-1\n"a\x1b";2\n';
+    expect(await stdoutOf("sort - --label name --descending --output out.csv", { input })).toBe("");
+    expect(readFileSync(path, "utf8")).toBe(`\ufeffname,x\n"'=1+1",2\na\\u001b,2\n"Büro, 2",-1\n`);
+    expect(statSync(path).mode & 0o777).toBe(0o600);
   });
 
   test("score answers for each row", async () => {
@@ -168,6 +198,7 @@ test("Ctrl-C cancels a job, and prints no result", async () => {
 
 test("--help and --version succeed", async () => {
   expect(await stdoutOf("--help")).toMatch(/^Usage: blindrank.*Examples:/s);
+  expect(await stdoutOf("dataset put --help")).toMatch(/--sheet.*Examples:\n {2}blindrank dataset put /s);
   expect(await stdoutOf("--version")).toMatch(/^\d+\.\d+\.\d+\n$/);
 });
 
@@ -178,6 +209,9 @@ test.each([
   ["rank empty.csv", /file is empty/],
   ["rank prices.csv --column cost", /no column "cost".*"price"/],
   ["rank absent.csv", /"absent\.csv": there is no such file/],
+  ["rank five.txt --output ./five.txt", /this command reads it/],
+  ["rank five.txt --output absent/out.csv", /no such folder/],
+  ["rank five.txt --output out.xlsx", /result is CSV/],
   ["rank 50,10,20", /no such file.*Put the values in a file/],
   ["rnak five.txt", /unknown command.*Did you mean rank/s],
   ["sort five.txt --ties min", /unknown option '--ties'/],

@@ -48,6 +48,15 @@ async function stdoutOf(line, env = {}) {
 
 const badUsage = (pattern) => ({ code: 2, stdout: "", stderr: expect.stringMatching(pattern) });
 
+test("dates from JSON are stored, and come back as dates", async () => {
+  write("days.json", '["2024-03-01", "2024-02-28"]');
+  const at = `--key days.key --server ${server.url}`;
+  const { stdout, stderr } = await run(`dataset put days.json --allow min ${at}`);
+  expect(stderr).toContain("--dates day");
+  expect(await stdoutOf(`dataset query ${stdout.trim()} min --dates day ${at}`)).toBe("2024-02-28\n");
+  await stdoutOf(`dataset delete ${stdout.trim()} --server ${server.url}`);
+});
+
 test("a column outlasts a restart, and another process queries it with only the key file", async () => {
   write("gaps.csv", "name,score\na,3\nb,\nc,1\nd,2\n");
   const put = `dataset put gaps.csv --column score --allow rank --key first.key --server ${server.url}`;

@@ -1,12 +1,12 @@
 // The flags that choose a file's column and declare its format.
 import type { DeclaredFormat } from "@blindrank/client-sdk";
-import type { Column } from "@blindrank/tables";
+import type { Column, DateStyle } from "@blindrank/tables";
 import type { Command } from "commander";
 import { parseNumber, UsageError } from "./arguments.ts";
 import { addFileFlags } from "./files.ts";
 import { note, plain } from "./output.ts";
 
-const FILE = 'a CSV file or other delimited text, or "-" for standard input';
+export const FILE = 'CSV, TSV, xlsx, JSON or JSON Lines, or "-" for standard input';
 
 export function formatOf({ min, max, step }: Partial<DeclaredFormat>): DeclaredFormat | undefined {
   if (min !== undefined && max !== undefined && step !== undefined) return { min, max, step };
@@ -15,12 +15,14 @@ export function formatOf({ min, max, step }: Partial<DeclaredFormat>): DeclaredF
 }
 
 /** Says what was read, since the column and the header may have been guessed. */
-export function announce<Cell>({ name, cells }: Column<Cell>): (Cell | null)[] {
+export function announce<Read extends Column<unknown> & { dates?: DateStyle }>(read: Read): Read {
+  const { name, cells, dates } = read;
   const empty = cells.filter((cell) => cell === null).length;
   const column = name === undefined ? "" : ` of column "${plain(name)}"`;
-  const values = cells.length - empty;
-  note(`Read ${values} value${values === 1 ? "" : "s"}${column}${empty > 0 ? `, and left out ${empty} empty` : ""}.`);
-  return cells;
+  const count = cells.length - empty;
+  const values = `${count} ${dates ? "date" : "value"}${count === 1 ? "" : "s"}`;
+  note(`Read ${values}${column}${empty > 0 ? `, and left out ${empty} empty` : ""}.`);
+  return read;
 }
 
 export function addColumnFlags(command: Command): Command {

@@ -3,7 +3,9 @@ import type { ServerOptions } from "@blindrank/eval-server";
 
 import { UsageError } from "./arguments.ts";
 import { readModels } from "./files.ts";
-import { inline, lines, note, print, progressMeter, summary } from "./output.ts";
+import { interruptible } from "./interrupt.ts";
+import { note } from "./output.ts";
+import { progressMeter } from "./progress.ts";
 
 export interface ConnectionFlags {
   json?: boolean;
@@ -39,64 +41,31 @@ export async function withClient<Result>(
   }
   const { startServer } = await import("@blindrank/eval-server");
 
-  const server = await startServer({
-    port: 0,
-    threads: flags.threads,
-    kernels: flags.kernels,
-    models,
-    maxJobSeconds: Number.MAX_VALUE,
+  // The server has a temporary folder from its start to its close.
+  return interruptible(async () => {
+    const server = await startServer({
+      port: 0,
+      threads: flags.threads,
+      kernels: flags.kernels,
+      models,
+      maxJobSeconds: Number.MAX_VALUE,
+    });
+    try {
+      return await work(await connect({ url: server.url, token: server.token }));
+    } finally {
+      await server.close();
+    }
   });
-  try {
-    return await work(await connect({ url: server.url, token: server.token }));
-  } finally {
-    await server.close();
-  }
 }
 
 /** Shows progress, and cancels the job on Ctrl-C. */
-export async function watched<Result>(work: (options: RunOptions) => Promise<Result>): Promise<Result> {
-  const controller = new AbortController();
-  const cancel = (): void => controller.abort();
-  const meter = progressMeter();
-  process.on("SIGINT", cancel).on("SIGTERM", cancel);
-  try {
-    return await work({ signal: controller.signal, onProgress: meter.update });
-  } finally {
-    meter.stop();
-    process.off("SIGINT", cancel).off("SIGTERM", cancel);
-  }
+export function watched<Result>(work: (options: RunOptions) => Promise<Result>): Promise<Result> {
+  return interruptible((signal) => {
+    const meter = progressMeter();
+    return work({ signal, onProgress: meter.update }).finally(meter.stop);
+  });
 }
 
-/** Asks one question and prints its answer. `shape` picks what counts as the result. */
-export async function answer<Answer, Result>(
-  flags: ConnectionFlags,
-  question: Question<Answer>,
-  shape: (answer: Answer) => Result,
-  format: (result: Result) => string,
-): Promise<void> {
-  const report = await withClient(flags, (client) => watched((options) => client.run(question, options)));
-  printReport(flags, { ...report, result: shape(report.result) }, format);
-}
-
-export function printReport<Result>(
-  { json }: ConnectionFlags,
-  report: Report<Result>,
-  format: (result: Result) => string,
-): void {
-  print(json ? JSON.stringify(report) : format(report.result));
-  if (!json) note(summary(report));
-}
-
-/** One answer as it is, and several by the names of their queries. `extra` goes into the JSON. */
-export function printAnswers(
-  flags: ConnectionFlags,
-  names: readonly string[],
-  report: Report<readonly unknown[]>,
-  extra: object = {},
-): void {
-  const answers = report.result;
-  const result = names.length === 1 ? answers[0] : Object.fromEntries(names.map((name, i) => [name, answers[i]]));
-  const text =
-    names.length === 1 ? lines(answers[0]) : names.map((name, i) => `${name}: ${inline(answers[i])}`).join("\n");
-  printReport(flags, { ...report, result, ...extra }, () => text);
+export function ask<Answer>(flags: ConnectionFlags, question: Question<Answer>): Promise<Report<Answer>> {
+  return withClient(flags, (client) => watched((options) => client.run(question, options)));
 }

@@ -1,19 +1,23 @@
 import { createReadStream } from "node:fs";
 import type { Model } from "@blindrank/eval-server";
-import { MAX_FILE_BYTES, type ReadOptions } from "@blindrank/tables";
+import { MAX_FILE_BYTES, openFile, type TableFile } from "@blindrank/tables";
 import { type Command, Option } from "commander";
 import { UsageError } from "./arguments.ts";
+import { note } from "./output.ts";
 
 const FAULTS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
+  ENOTDIR: "a part of its path is not a folder",
+  ENOSPC: "the disk is full",
 };
 /** Values that were typed where a file's name belongs. */
 const NUMBERS = /^[-\d.]+([, ]+[-\d.]+)+$/;
 
 export function addFileFlags(command: Command): Command {
   return command
+    .option("--sheet <name>", "a workbook's sheet, by name or by number from 1")
     .addOption(
       new Option("--decimal <mark>", "the file's decimal mark, if it leaves a doubt").choices(["point", "comma"]),
     )
@@ -21,8 +25,18 @@ export function addFileFlags(command: Command): Command {
     .option("--no-header", "the first row holds values");
 }
 
-export function readOptionsOf({ column, decimal, header }: ReadOptions): ReadOptions {
-  return { column, decimal, header };
+export function addLabelFlag(command: Command): Command {
+  return command.option("--label <name>", "a column that names the rows, shown beside the answers");
+}
+
+export function describeFault(error: unknown): string {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return FAULTS[code] ?? message;
+}
+
+export async function readTable(path: string): Promise<TableFile> {
+  if (path === "-" && process.stdin.isTTY) note("Type one value on each line, then press Ctrl-D.");
+  return openFile(await readBytes(path));
 }
 
 /** "-" is standard input. */
@@ -36,11 +50,10 @@ export async function readBytes(path: string): Promise<Uint8Array> {
       if (size > MAX_FILE_BYTES) break;
     }
   } catch (error) {
-    const { code = "", message } = error as NodeJS.ErrnoException;
     const cure = NUMBERS.test(path)
       ? 'Put the values in a file, one on each line, or pipe them in and pass "-".'
       : "Check the path.";
-    throw new UsageError(`Cannot read ${JSON.stringify(path)}: ${FAULTS[code] ?? message}. ${cure}`);
+    throw new UsageError(`Cannot read ${JSON.stringify(path)}: ${describeFault(error)}. ${cure}`);
   }
   if (size <= MAX_FILE_BYTES) return Buffer.concat(chunks);
   throw new UsageError(

@@ -7,6 +7,7 @@ import { randomId } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import { UsageError } from "./arguments.ts";
 import { readBytes } from "./files.ts";
+import { interruptible } from "./interrupt.ts";
 import { note } from "./output.ts";
 
 export interface KeyFlags {
@@ -45,36 +46,40 @@ async function writeAndSync(path: string, flags: string, bytes?: Uint8Array): Pr
   }
 }
 
-/** The file appears whole or not at all, and never in the place of another. */
 export async function createKeyFile(flags: KeyFlags): Promise<KeySet> {
   if (flags.key === "-")
     throw new UsageError('A key file cannot be made as "-", which is standard input. Give a name.');
   const keys = KeySet.generate();
   const passphrase = await passphraseOf(flags);
   const bytes = passphrase === undefined ? keys.toBytes() : await keys.lock(passphrase);
-  const draft = `${flags.key}.${randomId()}`;
-  try {
-    await writeAndSync(draft, "wx", bytes);
-    // Some file systems have no links, and there an exclusive write has to do.
-    await link(draft, flags.key).catch((error) =>
-      error.code === "EEXIST" ? Promise.reject(error) : writeAndSync(flags.key, "wx", bytes),
-    );
-    if (process.platform !== "win32") await writeAndSync(dirname(flags.key), "r");
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    const path = JSON.stringify(flags.key);
-    throw new UsageError(
-      code === "EEXIST"
-        ? `${path} exists, and is left as it is. Choose another name.`
-        : `Cannot write ${path} (${code}). Check its folder.`,
-    );
-  } finally {
-    await rm(draft, { force: true }).catch(() => {});
-  }
+  await interruptible(() => writeKeyFile(flags.key, bytes));
   note(
     `Made the key file ${JSON.stringify(flags.key)}${passphrase ? ", with a passphrase" : ""}. Keep a copy: nothing else can decrypt.`,
   );
   return keys;
+}
+
+/** The file appears whole or not at all, and never in the place of another. */
+async function writeKeyFile(path: string, bytes: Uint8Array): Promise<void> {
+  const draft = `${path}.${randomId()}`;
+  try {
+    await writeAndSync(draft, "wx", bytes);
+    // Some file systems have no links, and there an exclusive write has to do.
+    await link(draft, path).catch((error) =>
+      error.code === "EEXIST" ? Promise.reject(error) : writeAndSync(path, "wx", bytes),
+    );
+    if (process.platform !== "win32") await writeAndSync(dirname(path), "r");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const name = JSON.stringify(path);
+    throw new UsageError(
+      code === "EEXIST"
+        ? `${name} exists, and is left as it is. Choose another name.`
+        : `Cannot write ${name} (${code}). Check its folder.`,
+    );
+  } finally {
+    await rm(draft, { force: true }).catch(() => {});
+  }
 }
 
 export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {

@@ -12,19 +12,13 @@ import { addQueryCommands } from "./commands/query.ts";
 import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand, addWorkerCommand } from "./commands/serve.ts";
 import { addTokenCommands } from "./commands/token.ts";
+import { addExamples } from "./help.ts";
 import { note, plain } from "./output.ts";
 
 const [SUCCESS, FAILURE, BAD_USAGE] = [0, 1, 2];
 const USER_FAULTS: readonly ErrorCode[] = ["INVALID_INPUT", "VALUE_OUT_OF_RANGE", "TOO_LARGE"];
 /** The server and the SDK know nothing of flags. */
 const HINTS: Partial<Record<ErrorCode, string>> = { UNAUTHORIZED: " Use --token, or set BLINDRANK_TOKEN." };
-
-const EXAMPLES = `
-Examples:
-  blindrank rank results.csv --column score --descending
-  blindrank query min,median,max results.csv --column score
-  printf '50\\n10\\n20\\n' | blindrank sort -
-  blindrank rank --help`;
 
 function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
@@ -34,7 +28,6 @@ function createProgram(): Command {
     )
     .version(version)
     .showHelpAfterError("Add --help to see what is possible.")
-    .addHelpText("after", EXAMPLES)
     .exitOverride();
   for (const add of [
     addQueryCommands,
@@ -48,11 +41,17 @@ function createProgram(): Command {
     addTokenCommands,
   ])
     add(program);
+  addExamples(program);
   return program;
 }
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_USAGE;
+  // The system's refusals, such as a full disk, are no fault of the code.
+  if (error instanceof Error && "syscall" in error) {
+    note(`blindrank: ${plain(error.message)}`);
+    return FAILURE;
+  }
   if (!(error instanceof UsageError || error instanceof TableError || error instanceof BlindrankError)) throw error;
   const hint = error instanceof BlindrankError ? HINTS[error.code] : undefined;
   note(`blindrank: ${plain(error.message)}${hint ?? ""}`);
@@ -63,8 +62,13 @@ function report(error: unknown): number {
 export async function main(args: readonly string[]): Promise<number> {
   // A reader that has seen enough, such as `head`, is no failure.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
+    if (error.code === "EPIPE") return;
+    const code = report(error);
+    // This may come before or after the command's own exit code is set.
+    process.once("exit", () => process.exit(code));
   });
+  // A closed terminal must not stop the tidying up.
+  process.stderr.on("error", () => {});
   try {
     await (args.length === 0 ? runExample() : createProgram().parseAsync(args, { from: "user" }));
     return SUCCESS;

@@ -19,7 +19,13 @@ export function decode(bytes: Uint8Array): string {
     throw new TableError("The file is UTF-16 but ends in the middle of a character. Save it again, as UTF-8.");
   }
   // DOS programs end a file with Ctrl-Z.
-  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n");
+  return withoutFence((text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n"));
+}
+
+/** Text copied from Markdown. The lines keep their numbers. */
+function withoutFence(text: string): string {
+  const trimmed = text.trimEnd();
+  return /^```\w*\n/.test(text) && trimmed.endsWith("\n```") ? trimmed.slice(text.indexOf("\n"), -3) : text;
 }
 
 /** Without a byte-order mark, UTF-16 shows in its digits and delimiters: each has a zero byte, on the same side. */

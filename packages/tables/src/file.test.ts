@@ -30,6 +30,8 @@ describe("JSON", () => {
     ["JSON Lines", '\ufeff{"x":1}\r\n\r\n{"x":null}\r\n{"x":3}\r\n', [1, null, 3]],
     ["JSON Lines of one record", '{"id":7,"x":1}\n', [1], { column: "x" }],
     ["JSON Lines of rows", "[1]\n[2]", [1, 2]],
+    ["a comment above it", "// made up\n[1, 2]", [1, 2]],
+    ["a Markdown fence", "```json\n[1, 2]\n```\n", [1, 2]],
     ["a comma after the last item", "[1, 2,]", [1, 2]],
     ["a CSV header in brackets", "[kg]\n1\n2", [1, 2]],
   ])("reads %s", async (_, text, cells, options) => {
@@ -142,6 +144,7 @@ describe("dates", () => {
     ["day\n2024-01-01\n2024-01-02\n7", /Line 4, "7", is not a date/],
     ["x\n1\n2\n2024-01-02", /Line 4.*not a number/],
     ["day\n01/02/2024", /Line 2.*not an ISO one/],
+    ["day\n15 Jan 2024", /not an ISO one/],
     ["day\n01.02.2024", /not an ISO one/],
     ["day\n2024-01-01T10:00Z\n2024-01-01T10:00", /Line 3.*no time zone, but line 2/],
     ["day\n2024-01-01T10:00:00.123456789", /more digits than a double/],

@@ -4,6 +4,7 @@ import { TableError } from "./error.ts";
 import { isJson, isZip } from "./formats.ts";
 import { labelsOf } from "./labels.ts";
 import { numbersOf } from "./numbers.ts";
+import { readPreamble } from "./preamble.ts";
 import { columnsOf } from "./select.ts";
 import { chooseSheet, listSheets, type Sheet } from "./sheets.ts";
 import { readDelimited } from "./table.ts";
@@ -23,7 +24,8 @@ export interface TableFile {
 export async function openFile(bytes: Uint8Array): Promise<TableFile> {
   if (isZip(bytes)) return fileOf(await (await import("./xlsx/workbook.ts")).readWorkbook(bytes));
   const text = decode(bytes);
-  return isJson(text) ? fileOf((await import("./json/shapes.ts")).readJson(text)) : delimitedFile(text);
+  const { rest } = readPreamble(text);
+  return isJson(rest.text) ? fileOf((await import("./json/shapes.ts")).readJson(rest)) : delimitedFile(text);
 }
 
 /** `numbers` without the wait, for delimited text only. */
@@ -38,7 +40,8 @@ export function readLabels(bytes: Uint8Array, options?: ReadOptions): Column<str
 
 function openDelimited(bytes: Uint8Array): TableFile {
   const text = isZip(bytes) ? undefined : decode(bytes);
-  if (text === undefined || isJson(text)) throw new TableError("The file is a workbook or JSON. Use openFile.");
+  if (text === undefined || isJson(readPreamble(text).rest.text))
+    throw new TableError("The file is a workbook or JSON. Use openFile.");
   return delimitedFile(text);
 }
 

@@ -11,7 +11,8 @@ import type { Table } from "./table.ts";
 import { refuseTotalRow } from "./totals.ts";
 
 /** 01/02/2024 is in January or in February, depending on who wrote it. */
-const LOCAL_DATE = /^(?:\d\d?([-./])\d\d?\1\d{4}|\d\d?\/\d\d?\/\d\d|\d{4}([-./])\d\d?\2\d\d?)\b/;
+const LOCAL_DATE =
+  /^(?:\d\d?([-./])\d\d?\1\d{4}|\d\d?\/\d\d?\/\d\d|\d{4}([-./])\d\d?\2\d\d?|(?:\d\d?[ -]\p{L}{3,}|\p{L}{3,} \d\d?,)[ -]\d{4})\b/u;
 
 /** One column of finite numbers or of dates. */
 export function numbersOf(table: Table, options: ReadOptions): NumberColumn {

@@ -1,5 +1,6 @@
 import { type Collection, type DeclaredFormat, openCollection, type Query } from "@blindrank/client-sdk";
 import type { Command } from "commander";
+import { layOutAnswers } from "../answers.ts";
 import {
   addQueryFlags,
   addServerFlags,
@@ -10,9 +11,10 @@ import {
   type QueryName,
   queriesOf,
 } from "../arguments.ts";
-import { type ConnectionFlags, connectTo, printAnswers, watched } from "../connection.ts";
+import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
 import { addKeyFlags, type KeyFlags, openKeyFile, openOrCreateKeyFile } from "../key-file.ts";
 import { note, plain, print } from "../output.ts";
+import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 interface CreateFlags extends ConnectionFlags, KeyFlags, QueryFlags, DeclaredFormat {
   capacity: number;
@@ -81,12 +83,13 @@ function askedOf({ rules }: Collection, names: readonly QueryName[], flags: Quer
   return names.map((name) => rules.allow.find(({ type }) => type === name) ?? queriesOf([name], flags)[0]);
 }
 
-async function query(link: string, names: QueryName[], flags: ConnectionFlags & KeyFlags & QueryFlags): Promise<void> {
+async function query(link: string, names: QueryName[], flags: ResultFlags & KeyFlags & QueryFlags): Promise<void> {
   const keys = await openKeyFile(flags);
   const collection = await openCollection(link);
-  const report = await watched((options) => collection.run(keys, askedOf(collection, names, flags), options));
+  const queries = askedOf(collection, names, flags);
+  const report = await watched((options) => collection.run(keys, queries, options));
   const entries = await collection.entries(keys);
-  printAnswers(flags, names, report, { entries });
+  await printResult(flags, report, layOutAnswers(queries, report.result, {}), { entries });
   names.forEach((name, i) => {
     const entry = (name === "argmin" || name === "argmax") && entries[report.result[i] as number];
     if (entry)
@@ -143,7 +146,7 @@ export function addCollectionCommands(program: Command): void {
   command("withdraw <link> <receipt>", "take an entry back").action(async (link: string, receipt: string) =>
     (await openCollection(link)).withdraw(receipt),
   );
-  addKeyFlags(addQueryFlags(byLink("query", "close the collection for good, and get an allowed answer")))
+  addOutputFlag(addKeyFlags(addQueryFlags(byLink("query", "close the collection for good, and get an allowed answer"))))
     .argument("<query>", "one query, or several with commas", parseQueryNames)
     .action(query);
   addKeyFlags(byLink("entries", "each entry's position, id and label")).action(listEntries);

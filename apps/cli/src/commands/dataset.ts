@@ -1,6 +1,7 @@
 import type { DeclaredFormat } from "@blindrank/client-sdk";
-import { type ReadOptions, readLabels, readNumbers } from "@blindrank/tables";
-import type { Command } from "commander";
+import type { DateStyle, ReadOptions } from "@blindrank/tables";
+import { type Command, Option } from "commander";
+import { layOutAnswers } from "../answers.ts";
 import {
   addQueryFlags,
   addServerFlags,
@@ -10,30 +11,37 @@ import {
   queriesOf,
 } from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
-import { type ConnectionFlags, connectTo, printAnswers, watched } from "../connection.ts";
-import { readBytes, readOptionsOf } from "../files.ts";
+import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
+import { readTable } from "../files.ts";
 import { addKeyFlags, type KeyFlags, openKeyFile, openOrCreateKeyFile } from "../key-file.ts";
-import { megabytes, plain, print } from "../output.ts";
+import { megabytes, note, plain, print } from "../output.ts";
+import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 interface PutFlags extends ConnectionFlags, KeyFlags, ReadOptions, Partial<DeclaredFormat> {
   allow: QueryName[];
   name?: string;
 }
 
+interface AskFlags extends ConnectionFlags, KeyFlags, QueryFlags, ResultFlags {
+  dates?: DateStyle;
+}
+
 async function put(file: string, flags: PutFlags): Promise<void> {
   const { allow, name } = flags;
   const format = formatOf(flags);
-  const read = allow.includes("mode") ? readLabels : readNumbers;
-  const cells = announce<string | number>(read(await readBytes(file), readOptionsOf(flags)));
+  const table = await readTable(file);
+  const column = announce(allow.includes("mode") ? table.labels(flags) : table.numbers(flags));
   const { datasets } = await connectTo(flags, await openOrCreateKeyFile(flags));
-  const id = await watched((options) => datasets.put(cells, { ...options, allow, name, format }));
+  const id = await watched((options) => datasets.put(column.cells, { ...options, allow, name, format }));
   print(flags.json ? JSON.stringify({ id }) : id);
+  if ("dates" in column) note(`A dataset holds numbers. To get dates back, query it with --dates ${column.dates}.`);
 }
 
-async function query(id: string, names: QueryName[], flags: ConnectionFlags & KeyFlags & QueryFlags): Promise<void> {
+async function query(id: string, names: QueryName[], flags: AskFlags): Promise<void> {
   const queries = queriesOf(names, flags);
   const { datasets } = await connectTo(flags, await openKeyFile(flags));
-  printAnswers(flags, names, await watched((options) => datasets.run(id, queries, options)));
+  const report = await watched((options) => datasets.run(id, queries, options));
+  await printResult(flags, report, layOutAnswers(queries, report.result, { dates: flags.dates }));
 }
 
 async function list(flags: ConnectionFlags): Promise<void> {
@@ -59,7 +67,10 @@ export function addDatasetCommands(program: Command): void {
     )
     .option("--name <text>", "shown in the list; not secret")
     .action(put);
-  addKeyFlags(addQueryFlags(command("query <id>", "ask a dataset")))
+  addOutputFlag(addKeyFlags(addQueryFlags(command("query <id>", "ask a dataset"))))
+    .addOption(
+      new Option("--dates <style>", "give the values as dates, as dataset put said").choices(["day", "local", "utc"]),
+    )
     .argument("<query>", "one query, or several with commas", parseQueryNames)
     .action(query);
   command("list", "the datasets of this token").action(list);

@@ -1,19 +1,16 @@
 import { fileURLToPath } from "node:url";
 import { prepare } from "@blindrank/client-sdk";
-import { readNumbers } from "@blindrank/tables";
-import { watched, withClient } from "../connection.ts";
-import { readBytes } from "../files.ts";
+import { ask } from "../connection.ts";
+import { readTable } from "../files.ts";
 import { note, print, summary } from "../output.ts";
 
 const EXAMPLE = fileURLToPath(new URL("../../data/scores.csv", import.meta.url));
 
 /** What the bare command does. */
 export async function runExample(): Promise<void> {
-  const { cells } = readNumbers(await readBytes(EXAMPLE), { column: "score" });
+  const { cells } = (await readTable(EXAMPLE)).numbers({ column: "score" });
   note("Ranking and sorting some made-up scores on a server that sees only ciphertexts…");
-  const report = await withClient({}, (client) =>
-    watched((options) => client.run(prepare(cells, [{ type: "rank" }, { type: "sort" }]), options)),
-  );
+  const report = await ask({}, prepare(cells, [{ type: "rank" }, { type: "sort" }]));
   const [ranks, sorted] = report.result;
   for (const [label, row] of Object.entries({ scores: cells, ranks, sorted })) {
     print(label.padEnd(7) + row.map((cell) => String(cell).padStart(6)).join(""));

@@ -12,6 +12,7 @@ import {
   UsageError,
 } from "../arguments.ts";
 import { type ConnectionFlags, withClient } from "../connection.ts";
+import { interruptible } from "../interrupt.ts";
 import { duration, megabytes, print } from "../output.ts";
 
 /** What the SDK infers for the paper's case, two decimals in [0, 1]. */
@@ -49,7 +50,7 @@ function describe(plan: Plan): string {
 
 async function run(names: QueryName[], flags: Flags): Promise<void> {
   const request = checkRequest(requestOf(names, flags));
-  const plan = await withClient(flags, (client) => client.plan(request));
+  const plan = await withClient(flags, (client) => interruptible((signal) => client.plan(request, { signal })));
   const { ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
   const json = {
     parameters: { ringDimension, logQP, depth },

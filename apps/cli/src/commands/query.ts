@@ -1,6 +1,7 @@
 import { type DeclaredFormat, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
-import { type ReadOptions, readLabels, readNumbers } from "@blindrank/tables";
+import type { ReadOptions } from "@blindrank/tables";
 import type { Command } from "commander";
+import { layOutAnswers, layOutWindows } from "../answers.ts";
 import {
   addConnectionFlags,
   addQueryFlags,
@@ -13,11 +14,11 @@ import {
   UsageError,
 } from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
-import { answer, type ConnectionFlags, printAnswers, watched, withClient } from "../connection.ts";
-import { readBytes, readOptionsOf } from "../files.ts";
-import { lines } from "../output.ts";
+import { ask, type ConnectionFlags } from "../connection.ts";
+import { addLabelFlag, readTable } from "../files.ts";
+import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
-interface Flags extends QueryFlags, ConnectionFlags, ReadOptions, Partial<DeclaredFormat> {
+interface Flags extends QueryFlags, ConnectionFlags, ResultFlags, ReadOptions, Partial<DeclaredFormat> {
   window?: number;
   categories?: string;
 }
@@ -43,20 +44,23 @@ async function runNumbers(names: readonly QueryName[], file: string, flags: Flag
   }
   const queries = queriesOf(names, flags);
   const options = { format: formatOf(flags) };
-  const cells = announce(readNumbers(await readBytes(file), readOptionsOf(flags)));
+  const column = announce((await readTable(file)).numbers(flags));
   if (flags.window !== undefined) {
-    return answer(flags, prepareBatch(windowsOf(cells, flags.window), queries[0], options), (all) => all, lines);
+    const report = await ask(flags, prepareBatch(windowsOf(column.cells, flags.window), queries[0], options));
+    return printResult(flags, report, layOutWindows(queries[0], report.result, column, flags.window));
   }
-  const question = prepare(cells, queries, options);
-  printAnswers(flags, names, await withClient(flags, (client) => watched((run) => client.run(question, run))));
+  const report = await ask(flags, prepare(column.cells, queries, options));
+  return printResult(flags, report, layOutAnswers(queries, report.result, column));
 }
 
 async function runMode(file: string, flags: Flags): Promise<void> {
-  const labels = announce(readLabels(await readBytes(file), readOptionsOf(flags)));
+  const column = announce((await readTable(file)).labels(flags));
+  const labels = column.cells;
   const categories = flags.categories?.split(",").map((category) => category.trim());
   const stray = categories && labels.find((label) => label !== null && !categories.includes(label));
   if (stray) throw new UsageError(`The label ${JSON.stringify(stray)} is not in --categories. Add it to the list.`);
-  await answer(flags, prepareMode(labels, { categories }), (label) => label, lines);
+  const report = await ask(flags, prepareMode(labels, { categories }));
+  await printResult(flags, report, layOutAnswers([{ type: "mode" }], [report.result], column));
 }
 
 export function addQueryCommands(program: Command): void {
@@ -67,15 +71,16 @@ export function addQueryCommands(program: Command): void {
         .option("--categories <a,b,…>", "the list that settles a tie (default: in order of appearance)")
         .action(runMode);
     } else {
-      addFormatFlags(command)
+      addFormatFlags(addLabelFlag(command))
         .option("--window <n>", "answer for each run of n rows, all in one batch", parseWhole(1))
         .action((file: string, flags: Flags) => runNumbers([name], file, flags));
     }
-    addConnectionFlags(command);
+    addConnectionFlags(addOutputFlag(command));
   }
   const several = program
     .command("query")
     .description("several queries that share one ranking")
     .argument("<queries>", "such as min,median,max", parseQueryNames);
-  addConnectionFlags(addFormatFlags(addQueryFlags(addColumnFlags(several)))).action(runNumbers);
+  addFormatFlags(addLabelFlag(addQueryFlags(addColumnFlags(several))));
+  addConnectionFlags(addOutputFlag(several)).action(runNumbers);
 }

@@ -1,28 +1,29 @@
 import { prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
-import { type ReadOptions, readNumbers } from "@blindrank/tables";
+import type { NumberColumn, ReadOptions } from "@blindrank/tables";
 import { Argument, type Command } from "commander";
+import { layOutScores } from "../answers.ts";
 import { addConnectionFlags, UsageError } from "../arguments.ts";
-import { answer, type ConnectionFlags } from "../connection.ts";
-import { addFileFlags, readBytes, readOptionsOf } from "../files.ts";
-import { lines, plain } from "../output.ts";
+import { FILE } from "../columns.ts";
+import { ask, type ConnectionFlags } from "../connection.ts";
+import { addFileFlags, addLabelFlag, readTable } from "../files.ts";
+import { plain } from "../output.ts";
+import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
-interface Flags extends ConnectionFlags, ReadOptions {
+interface Flags extends ConnectionFlags, ResultFlags, ReadOptions {
   model: string;
   columns: string;
   descending?: boolean;
 }
 
-function samplesOf(bytes: Uint8Array, flags: Flags): number[][] {
-  const names = flags.columns.split(",");
-  const columns = names.map((column) => readNumbers(bytes, { ...readOptionsOf(flags), column }).cells);
+function samplesOf(columns: NumberColumn[], names: string[]): number[][] {
   const featureOf = (row: number, feature: number): number => {
-    const value = columns[feature][row];
+    const value = columns[feature].cells[row];
     if (typeof value === "number") return value;
     throw new UsageError(
       `Data row ${row + 1} has no value for "${plain(names[feature])}". Fill it in, or remove the row.`,
     );
   };
-  const rows = Math.max(...columns.map((cells) => cells.length));
+  const rows = Math.max(...columns.map(({ cells }) => cells.length));
   return Array.from({ length: rows }, (_, row) => names.map((_, feature) => featureOf(row, feature)));
 }
 
@@ -32,7 +33,15 @@ async function run(type: ScoreQuery["type"], file: string, flags: Flags): Promis
     throw new UsageError("A model lives on a server. Name one with --server, or give --models for this run.");
   }
   const query = type === "rank" ? { type, descending: flags.descending } : { type };
-  await answer(flags, prepareScores(flags.model, samplesOf(await readBytes(file), flags), query), (all) => all, lines);
+  const table = await readTable(file);
+  const names = flags.columns.split(",");
+  const columns = names.map((column) => table.numbers({ ...flags, column }));
+  const dated = columns.findIndex(({ dates }) => dates);
+  if (dated >= 0) {
+    throw new UsageError(`"${plain(names[dated])}" holds dates, and a model takes numbers. Write them in its unit.`);
+  }
+  const report = await ask(flags, prepareScores(flags.model, samplesOf(columns, names), query));
+  await printResult(flags, report, layOutScores(type, report.result, columns[0]));
 }
 
 export function addScoreCommand(program: Command): void {
@@ -40,10 +49,10 @@ export function addScoreCommand(program: Command): void {
     .command("score")
     .description("for each row, ranks the scores that a server's model gives it")
     .addArgument(new Argument("<query>").choices(["rank", "argmin", "argmax"]))
-    .argument("<file>", "one sample in each row")
+    .argument("<file>", `one sample in each row: ${FILE}`)
     .requiredOption("--model <name>", "the model's name on the server")
     .requiredOption("--columns <a,b,…>", "the features, in the model's order")
     .option("--descending", "rank the highest score first")
     .option("--models <file>", "a JSON file of models, if there is no --server");
-  addConnectionFlags(addFileFlags(command)).action(run);
+  addConnectionFlags(addOutputFlag(addLabelFlag(addFileFlags(command)))).action(run);
 }

@@ -2,7 +2,7 @@
 import { visit } from "jsonc-parser";
 import { excerpt, TableError } from "../error.ts";
 import { checkCells, checkRows } from "../limits.ts";
-import type { Cell } from "../rows.ts";
+import type { Cell, Passage } from "../rows.ts";
 
 export interface List {
   line: number;
@@ -23,16 +23,16 @@ const MAX_DEPTH = 64;
 const SECOND_DOCUMENT = /^[^\n]*[}\]][ \t]*\n\s*[{[]/;
 
 /** JSON Lines come back as one list. */
-export function parseJson(text: string): Value {
+export function parseJson({ text, line: firstLine }: Passage): Value {
   const counter = { values: 0 };
-  if (!SECOND_DOCUMENT.test(text.trimStart())) return parseDocument(text, 1, counter);
+  if (!SECOND_DOCUMENT.test(text.trimStart())) return parseDocument(text, firstLine, counter);
   const items: Value[] = [];
-  let line = 0;
+  let line = firstLine - 1;
   for (const [source] of text.matchAll(/[^\n]*\n?/g)) {
     line++;
     if (source.trim() !== "") checkRows(items.push(parseDocument(source.trim(), line, counter)));
   }
-  return { line: 1, items };
+  return { line: firstLine, items };
 }
 
 function parseDocument(text: string, firstLine: number, counter: { values: number }): Value {

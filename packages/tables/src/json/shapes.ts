@@ -3,7 +3,7 @@ import type { ReadOptions } from "../column.ts";
 import { excerpt, TableError } from "../error.ts";
 import { checkShape } from "../limits.ts";
 import { matchName } from "../names.ts";
-import { type Cell, type Row, rowOf } from "../rows.ts";
+import { type Cell, type Passage, type Row, rowOf } from "../rows.ts";
 import type { Sheet } from "../sheets.ts";
 import { findTable, NEUTRAL_DELIMITER, type Table } from "../table.ts";
 import { type Dictionary, type List, parseJson, type Value } from "./parse.ts";
@@ -13,8 +13,8 @@ const isList = (value: Value): value is List => "items" in value;
 const isDictionary = (value: Value): value is Dictionary => "members" in value;
 const isNull = (value: Value): boolean => isCell(value) && value.text === "";
 
-export function readJson(text: string): Sheet[] {
-  const root = parseJson(text);
+export function readJson(passage: Passage): Sheet[] {
+  const root = parseJson(passage);
   if (!isDictionary(root)) return [{ read: (options) => fromList(isList(root) ? root.items : [root], options) }];
   const lists = leavesOf(root).filter((leaf): leaf is [string, List] => isList(leaf[1]) && leaf[1].items.length > 0);
   if (lists.length === 0) return [{ read: (options) => fromDictionary(root, options) }];

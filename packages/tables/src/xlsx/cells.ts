@@ -8,6 +8,8 @@ export interface Context {
   strings: string[];
   styles: Style[];
   is1904: boolean;
+  /** The writer left its formulas for a spreadsheet to work out, and may have put 0 for each result. */
+  isUncalculated: boolean;
 }
 
 interface Content {
@@ -78,7 +80,9 @@ export function readRows(xml: string, context: Context): Row[] {
 
 function cellOf(line: number, { value, formula }: Content, { t = "n", s }: Attributes, context: Context): Cell {
   // A program that writes formulas may not work them out. The cell is then not empty, but unknown.
-  if (value.trim() === "") return { line, text: formula === undefined || t === "str" ? "" : `=${formula}` };
+  const isUnknown = value === "" ? t !== "str" : value === "0" && context.isUncalculated;
+  if (formula !== undefined && isUnknown) return { line, text: `=${formula}` };
+  if (value.trim() === "") return { line, text: "" };
   if (t === "n") {
     return { line, text: showNumber(value, context.styles[Number(s ?? 0)] ?? "number", context.is1904), isTyped: true };
   }

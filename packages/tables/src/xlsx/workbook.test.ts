@@ -42,7 +42,7 @@ function workbook(sheets, { properties = "", level = 1 } = {}) {
     `<worksheet>${rows.map((row) => `<row>${row.map(cellXml).join("")}</row>`).join("")}</worksheet>`;
   const parts = {
     "_rels/.rels": `<Relationships>${link("b", "officeDocument", "xl/workbook.xml")}</Relationships>`,
-    "xl/workbook.xml": `<workbook><workbookPr ${properties}/><sheets>${tabs.join("")}</sheets></workbook>`,
+    "xl/workbook.xml": `<workbook>${properties}<sheets>${tabs.join("")}</sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships>${link("a", "styles", "/xl/styles.xml")}
       ${link("t", "sharedStrings", "../xl/strings.xml")}
       ${names.map((_, i) => link(`s${i}`, "worksheet", `sheets/${9 - i}.xml`)).join("")}</Relationships>`,
@@ -92,7 +92,13 @@ test.each([
   ["formulas", list({ xml: "<c><f>1+1</f><v>2</v></c>" }, { xml: '<c t="str"><f>""</f><v/></c>' }, 3), [2, null, 3]],
   ["dates", list(styled(45351, "date"), styled(1, "date")), [Date.UTC(2024, 1, 29), Date.UTC(1900, 0, 1)]],
   ["times of day", list(styled(45351.3333333333, "long")), [Date.UTC(2024, 1, 29, 8)]],
-  ["dates from 1904", list(styled(43889, "date")), [Date.UTC(2024, 1, 29)], {}, { properties: 'date1904="1"' }],
+  [
+    "dates from 1904",
+    list(styled(43889, "date")),
+    [Date.UTC(2024, 1, 29)],
+    {},
+    { properties: '<workbookPr date1904="1"/>' },
+  ],
 ])("reads %s", async (_, sheet, cells, options, settings) => {
   expect((await read(sheet, options, settings)).cells).toEqual(cells);
 });
@@ -121,6 +127,12 @@ test.each([
   ["an empty workbook", [], /No visible sheet holds data/],
 ])("refuses %s", async (_, sheet, message) => {
   await expect(read(sheet)).rejects.toThrow(message);
+});
+
+test("a formula's 0 is not believed where the writer asks for all to be worked out", async () => {
+  const sheet = list(0, { xml: "<c><f>A2*2</f><v>0</v></c>" });
+  expect((await read(sheet)).cells).toEqual([0, 0]);
+  await expect(read(sheet, {}, { properties: '<calcPr fullCalcOnLoad="1"/>' })).rejects.toThrow(/Line 3.*formula/);
 });
 
 test("a shared string is put together from its runs", async () => {

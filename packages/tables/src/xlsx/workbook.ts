@@ -37,7 +37,8 @@ export async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
   const context = {
     strings: readStrings(await partOf(links.find(({ kind }) => kind === "sharedStrings"))),
     styles: readStyles(await partOf(links.find(({ kind }) => kind === "styles"))),
-    is1904: elementsOf(book, "workbookPr").some(({ date1904 }) => date1904 === "1" || date1904 === "true"),
+    is1904: elementsOf(book, "workbookPr").some(({ date1904 }) => isTrue(date1904)),
+    isUncalculated: elementsOf(book, "calcPr").some(({ fullCalcOnLoad }) => isTrue(fullCalcOnLoad)),
   };
 
   const sheets: Sheet[] = [];
@@ -55,6 +56,10 @@ export async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
     sheets.push({ name, isSpare: state !== "visible" || !HAS_VALUE.test(xml), read });
   }
   return sheets;
+}
+
+function isTrue(attribute: string | undefined): boolean {
+  return attribute === "1" || attribute === "true";
 }
 
 /** The parts that a part refers to. The empty path is the archive itself. */

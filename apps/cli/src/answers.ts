@@ -1,0 +1,126 @@
+// Lays the server's answers out in rows. Nothing here orders or counts: rows are looked up by position or by value.
+import type { Query } from "@blindrank/client-sdk";
+import { type Column, type DateStyle, formatDate, type OutputCell } from "@blindrank/tables";
+import type { Layout } from "./results.ts";
+
+/** What is known of the column that was asked about. Of a stored one, the cells are not. */
+export type Source = Partial<Column<number | string>> & { dates?: DateStyle };
+
+const FIELDS = ["window", "query", "q", "position", "label", "value", "rank", "mask"] as const;
+
+type Line = Partial<Record<(typeof FIELDS)[number], OutputCell>>;
+type Top = { index: number; value: number }[];
+
+const VALUE_QUERIES: readonly Query["type"][] = ["sort", "min", "max", "kth", "median", "quantile"];
+
+function shown(value: OutputCell | undefined, { dates }: Source): OutputCell | undefined {
+  return dates && typeof value === "number" ? formatDate(value, dates) : value;
+}
+
+/** The answer with its values as dates, if the column's are. */
+function resultOf({ type }: Query, answer: unknown, source: Source): unknown {
+  if (type === "top") return (answer as Top).map(({ index, value }) => ({ index, value: shown(value, source) }));
+  if (!VALUE_QUERIES.includes(type)) return answer;
+  return Array.isArray(answer) ? answer.map((value) => shown(value, source)) : shown(answer as number, source);
+}
+
+function itemsOf(result: unknown): OutputCell[][] {
+  return [result].flat().map((item) => (typeof item === "object" && item !== null ? Object.values(item) : [item]));
+}
+
+function linesOf(query: Query, answer: unknown, source: Source): Line[] {
+  const { cells, labels } = source;
+  const at = (position: number, value: OutputCell | undefined = cells?.[position]): Line => ({
+    label: labels?.cells[position],
+    value: shown(value, source),
+  });
+  const items = [answer].flat() as OutputCell[];
+  switch (query.type) {
+    case "rank":
+    case "mask":
+      return items.map((item, position) => ({
+        ...at(position),
+        position: cells ? undefined : position,
+        [query.type]: item,
+      }));
+    case "argsort":
+    case "argmin":
+    case "argmax":
+      return (items as number[]).map((position) => ({ position, ...at(position) }));
+    case "top":
+      return (answer as Top).map(({ index, value }) => ({ position: index, ...at(index, value) }));
+    default: {
+      const holders = holdersOf(source);
+      return items.flatMap((value, index): Line[] => {
+        const positions = holders.get(value) ?? [];
+        // In a sort, equal values take their rows in turn. A single value gets every row that holds it.
+        const own = query.type === "sort" ? positions.splice(0, 1) : positions;
+        const q = query.type === "quantile" ? [query.q].flat()[index] : undefined;
+        const line = { q, value: shown(value, source), label: labels && "" };
+        return own.length === 0 ? [line] : own.map((position) => ({ ...line, ...at(position) }));
+      });
+    }
+  }
+}
+
+/** Each value's positions, if there are labels to find. */
+function holdersOf({ cells = [], labels }: Source): Map<OutputCell, number[]> {
+  const holders = new Map<OutputCell, number[]>();
+  for (const [position, value] of labels ? cells.entries() : []) {
+    if (!holders.get(value)?.push(position)) holders.set(value, [position]);
+  }
+  return holders;
+}
+
+/** With a column for each field that some line has. */
+function tableOf(lines: Line[], { name, labels }: Source): OutputCell[][] {
+  const fields = FIELDS.filter((field) => lines.some((line) => line[field] !== undefined));
+  const names: Line = { label: labels?.name, value: name };
+  return [
+    fields.map((field) => names[field] ?? field),
+    ...lines.map((line) => fields.map((field) => line[field] ?? null)),
+  ];
+}
+
+/** One answer as it is, and several by the names of their queries. */
+export function layOutAnswers(queries: readonly Query[], answers: readonly unknown[], source: Source): Layout {
+  const results = queries.map((query, i) => resultOf(query, answers[i], source));
+  const lines = queries.map((query, i) => linesOf(query, answers[i], source));
+  const labels = source.labels?.cells;
+  if (queries.length === 1) {
+    return { result: results[0], bare: itemsOf(results[0]), table: tableOf(lines[0], source), labels };
+  }
+  const named = queries.flatMap(({ type }, i) => lines[i].map((line) => ({ query: type, ...line })));
+  return {
+    result: Object.fromEntries(queries.map(({ type }, i) => [type, results[i]])),
+    bare: queries.map(({ type }, i) => [type, ...itemsOf(results[i]).flat()]),
+    table: tableOf(named, source),
+    labels,
+  };
+}
+
+/** One answer for each run of `size` rows. */
+export function layOutWindows(query: Query, answers: readonly unknown[], source: Source, size: number): Layout {
+  const { cells, labels } = source;
+  const lines = answers.flatMap((answer, i) => {
+    const cut = <Item>(items: Item[]): Item[] => items.slice(i * size, (i + 1) * size);
+    const part = { ...source, cells: cells && cut(cells), labels: labels && { ...labels, cells: cut(labels.cells) } };
+    return linesOf(query, answer, part).map((line) => ({ window: i + 1, ...line }));
+  });
+  const result = answers.map((answer) => resultOf(query, answer, source));
+  return {
+    result,
+    bare: result.map((one) => itemsOf(one).flat()),
+    table: tableOf(lines, source),
+    labels: labels?.cells,
+  };
+}
+
+/** For each row, the ranks of its scores or the position of one. */
+export function layOutScores(type: string, answers: readonly unknown[], { labels }: Source): Layout {
+  const bare = answers.map((answer) => itemsOf(answer).flat());
+  const names = type === "rank" ? bare[0].map((_, position) => `rank of ${position}`) : [type];
+  const rows = bare.map((row, i) => [labels ? labels.cells[i] : i + 1, ...row]);
+  const first = labels ? (labels.name ?? "label") : "row";
+  return { result: answers, bare, table: [[first, ...names], ...rows], labels: labels?.cells };
+}

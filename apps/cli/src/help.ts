@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+
+const RANK = "rank results.csv --column score --label name --descending";
+const SORT = "sort sales.xlsx --sheet May --column total --output sorted.csv";
+const QUERY = "query min,median,max results.json --column score";
+const SERVER = "--key my.key --server URL";
+
+/** By the command's words. A group shows those of all its commands. */
+const EXAMPLES = [
+  RANK,
+  "rank results.csv --ties min --json",
+  SORT,
+  "argsort results.csv --column score",
+  "min orders.csv --column date",
+  "max results.csv --column score --label name",
+  "argmin results.csv --column score",
+  "argmax readings.csv --window 24",
+  "kth results.csv --k 2 --descending",
+  "mask results.csv --k 1",
+  "top results.csv --k 3 --label name",
+  "median results.csv --column score",
+  "quantile results.csv --q 0.25,0.75",
+  "mode survey.csv --column colour",
+  QUERY,
+  "score argmax points.csv --columns x,y --model NAME --server URL",
+  "plan sort --length 128",
+  `dataset put results.csv --column score --allow rank,median ${SERVER}`,
+  `dataset query ID median ${SERVER}`,
+  `collection create --min 0 --max 100 --step 1 --capacity 8 --allow median ${SERVER}`,
+  "collection submit LINK 42",
+  "collection query LINK median --key my.key",
+  "key create my.key",
+  "serve --port 8470",
+  "token add team",
+];
+
+function section(lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+function addToCommands({ commands }: Command, prefix: string): void {
+  for (const command of commands) {
+    const words = `${prefix}${command.name()} `;
+    const own = EXAMPLES.filter((example) => example.startsWith(words));
+    if (own.length > 0) command.addHelpText("after", section(own.map((example) => `blindrank ${example}`)));
+    addToCommands(command, words);
+  }
+}
+
+export function addExamples(program: Command): void {
+  const first = [RANK, SORT, QUERY].map((example) => `blindrank ${example}`);
+  program.addHelpText(
+    "after",
+    section([...first, "printf '50\\n10\\n20\\n' | blindrank sort -", "blindrank rank --help"]),
+  );
+  addToCommands(program, "");
+}
