@@ -9,10 +9,19 @@ function didNotStart(cause: unknown): BlindrankError {
   );
 }
 
+/** Bundlers find the worker by this very form, and rewrite its address. */
+const startBundled = (): Worker => new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+
+/** Before version 8, Vite's development server rewrites it to a folder of its own, but leaves the file in the package. */
+function addressUnderOldVite(): string | undefined {
+  const modules = /([^"]*\/)\.vite\/deps\/worker\.js/.exec(String(startBundled))?.[1];
+  return modules && `${modules}@blindrank/client-sdk/dist/browser/worker.js`;
+}
+
 function startWorker(): Worker {
   try {
-    // Bundlers find the worker by this very form.
-    return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+    const address = addressUnderOldVite();
+    return address ? new Worker(address, { type: "module" }) : startBundled();
   } catch (cause) {
     throw didNotStart(cause);
   }
