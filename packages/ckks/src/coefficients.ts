@@ -15,6 +15,22 @@ export interface SplitCoefficients {
   readonly unit: number;
 }
 
+/** At least 1. */
+function largestOf(coefficients: Float64Array | Int8Array): number {
+  let largest = 1;
+  for (let i = 0; i < coefficients.length; i++) largest = Math.max(largest, Math.abs(coefficients[i]));
+  return largest;
+}
+
+function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64Array | Int8Array, unit: number): void {
+  for (let i = 0; i < coefficients.length; i++) {
+    const whole = Math.round(coefficients[i] / unit);
+    const upper = Math.floor(whole / HALF);
+    highs[i] = upper + HALF / 2;
+    lows[i] = whole - upper * HALF;
+  }
+}
+
 /** Rounds coefficients of any size into the blocks `high` and `low`. */
 export function splitCoefficients(
   ring: Ring,
@@ -22,17 +38,8 @@ export function splitCoefficients(
   high: Address,
   low: Address,
 ): SplitCoefficients {
-  let largest = 1;
-  for (let i = 0; i < coefficients.length; i++) largest = Math.max(largest, Math.abs(coefficients[i]));
-  const unit = 2 ** Math.max(0, Math.ceil(Math.log2(largest)) - MANTISSA_BITS);
-  const highs = ring.words(high);
-  const lows = ring.words(low);
-  for (let i = 0; i < coefficients.length; i++) {
-    const whole = Math.round(coefficients[i] / unit);
-    const upper = Math.floor(whole / HALF);
-    highs[i] = upper + HALF / 2;
-    lows[i] = whole - upper * HALF;
-  }
+  const unit = 2 ** Math.max(0, Math.ceil(Math.log2(largestOf(coefficients))) - MANTISSA_BITS);
+  splitInto(ring.words(high), ring.words(low), coefficients, unit);
   return { high, low, unit };
 }
 
@@ -57,7 +64,7 @@ export function composeCoefficients(ring: Ring, polynomial: Polynomial): Float64
   let weight = 1;
   rests.forEach((digits, limb) => {
     const q = ring.primes[limb];
-    const centred = Int32Array.from(digits, (digit) => (digit > q / 2 ? digit - q : digit));
+    const centred = new Int32Array(digits).map((digit) => (digit > q / 2 ? digit - q : digit));
     for (let i = 0; i < centred.length; i++) if (centred[i] !== 0) coefficients[i] += centred[i] * weight;
     weight *= q;
     for (let later = limb + 1; later < rests.length; later++) {

@@ -5,6 +5,9 @@ import { SLOT_GENERATOR } from "./ring.ts";
  *
  * At the n/2 points ζ^(4k+1), X^(n/2) is i, so coefficients j and j + n/2 fold into one complex number and one
  * transform of size n/2 is enough. The other points are their conjugates, where a real slot has the same value.
+ *
+ * Each long loop is a function of its own. V8 optimises a loop while it first runs, and would have to start again at
+ * the next one.
  */
 export class Encoder {
   readonly #slots: number;
@@ -37,8 +40,8 @@ export class Encoder {
     const coefficients = new Float64Array(2 * slots);
     const real = coefficients.subarray(0, slots);
     const imaginary = coefficients.subarray(slots);
-    for (let j = 0; j < values.length; j++) real[this.#place[j]] = (values[j] * scale) / slots;
-    this.#interpolate(real, imaginary);
+    this.#scatter(real, values, scale);
+    for (let gap = 1; gap < slots; gap <<= 1) this.#interpolate(real, imaginary, gap);
     this.#twist(real, imaginary, -1);
     return coefficients;
   }
@@ -48,8 +51,12 @@ export class Encoder {
     const real = coefficients.slice(0, this.#slots);
     const imaginary = coefficients.slice(this.#slots);
     this.#twist(real, imaginary, 1);
-    this.#evaluate(real, imaginary);
-    return Float64Array.from(this.#place, (place) => real[place] / scale);
+    for (let gap = this.#slots / 2; gap >= 1; gap >>= 1) this.#evaluate(real, imaginary, gap);
+    return real.map((_, j) => real[this.#place[j]] / scale);
+  }
+
+  #scatter(real: Float64Array, values: ArrayLike<number>, scale: number): void {
+    for (let j = 0; j < values.length; j++) real[this.#place[j]] = (values[j] * scale) / real.length;
   }
 
   /** Multiplies entry j by ζ^(±j). */
@@ -62,39 +69,37 @@ export class Encoder {
     }
   }
 
-  /** Natural order in, bit-reversed order out. */
-  #evaluate(real: Float64Array, imaginary: Float64Array): void {
-    for (let gap = real.length / 2; gap >= 1; gap >>= 1) {
-      const stride = this.#cos.length / gap;
-      for (let start = 0; start < real.length; start += 2 * gap) {
-        for (let a = start, b = start + gap, angle = 0; a < start + gap; a++, b++, angle += stride) {
-          const x = real[a] - real[b];
-          const y = imaginary[a] - imaginary[b];
-          real[a] += real[b];
-          imaginary[a] += imaginary[b];
-          real[b] = x * this.#cos[angle] - y * this.#sin[angle];
-          imaginary[b] = x * this.#sin[angle] + y * this.#cos[angle];
-        }
-      }
+  /** One layer of the transform, which takes natural order to bit-reversed. */
+  #evaluate(real: Float64Array, imaginary: Float64Array, gap: number): void {
+    const cos = this.#cos;
+    const sin = this.#sin;
+    const stride = (cos.length / gap) | 0;
+    for (let a = 0; a < real.length; a = (a + gap + 1) & ~gap) {
+      const b = a + gap;
+      const angle = (a & (gap - 1)) * stride;
+      const x = real[a] - real[b];
+      const y = imaginary[a] - imaginary[b];
+      real[a] += real[b];
+      imaginary[a] += imaginary[b];
+      real[b] = x * cos[angle] - y * sin[angle];
+      imaginary[b] = x * sin[angle] + y * cos[angle];
     }
   }
 
-  /** Undoes `#evaluate`, but for a factor of the length. */
-  #interpolate(real: Float64Array, imaginary: Float64Array): void {
+  /** Undoes `#evaluate`, but for a factor of 2. */
+  #interpolate(real: Float64Array, imaginary: Float64Array, gap: number): void {
     const cos = this.#cos;
     const sin = this.#sin;
-    for (let gap = 1; gap < real.length; gap <<= 1) {
-      const stride = (cos.length / gap) | 0;
-      for (let start = 0; start < real.length; start += 2 * gap) {
-        for (let a = start, b = start + gap, angle = 0; a < start + gap; a++, b++, angle += stride) {
-          const x = real[b] * cos[angle] + imaginary[b] * sin[angle];
-          const y = imaginary[b] * cos[angle] - real[b] * sin[angle];
-          real[b] = real[a] - x;
-          imaginary[b] = imaginary[a] - y;
-          real[a] += x;
-          imaginary[a] += y;
-        }
-      }
+    const stride = (cos.length / gap) | 0;
+    for (let a = 0; a < real.length; a = (a + gap + 1) & ~gap) {
+      const b = a + gap;
+      const angle = (a & (gap - 1)) * stride;
+      const x = real[b] * cos[angle] + imaginary[b] * sin[angle];
+      const y = imaginary[b] * cos[angle] - real[b] * sin[angle];
+      real[b] = real[a] - x;
+      imaginary[b] = imaginary[a] - y;
+      real[a] += x;
+      imaginary[a] += y;
     }
   }
 }

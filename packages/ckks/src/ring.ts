@@ -33,7 +33,11 @@ export function fillTwiddles(kernels: Kernels, ringDimension: number, prime: num
   kernels.buildTwiddles(...tables, ringDimension, prime, primitiveRoot(ringDimension, prime));
 }
 
-/** Z[X]/(Xⁿ + 1), one limb at a time. `limb` is a position in the chain. Each thread needs its own Ring. */
+/**
+ * Z[X]/(Xⁿ + 1), one limb at a time. `limb` is a position in the chain. Each thread needs its own Ring.
+ *
+ * What runs for every limb indexes its arrays: iterators are slow until V8 has optimised them, and slow to optimise.
+ */
 export class Ring implements Chain {
   readonly ringDimension: number;
   readonly primes: readonly number[];
@@ -63,14 +67,16 @@ export class Ring implements Chain {
   }
 
   ntt(out: Address, source: Address, limb: number): void {
-    this.#kernels.ntt(out, source, this.ringDimension, this.primes[limb], ...this.#twiddles[limb]);
+    const tables = this.#twiddles[limb];
+    this.#kernels.ntt(out, source, this.ringDimension, this.primes[limb], tables[0], tables[1]);
   }
 
   /** The coefficients of `source`, times `factor`. */
   inverseNtt(out: Address, source: Address, limb: number, factor = 1): void {
     const q = this.primes[limb];
     const scalar = multiplyMod(factor, this.#dimensionInverse[limb], q);
-    this.#kernels.inverseNtt(out, source, this.ringDimension, q, ...this.#twiddles[limb], scalar);
+    const tables = this.#twiddles[limb];
+    this.#kernels.inverseNtt(out, source, this.ringDimension, q, tables[0], tables[1], scalar);
   }
 
   add(out: Address, a: Address, b: Address, limb: number): void {
@@ -86,13 +92,13 @@ export class Ring implements Chain {
     const radix = this.radix[limb];
     const terms = this.#table();
     let at = 0;
-    for (const [a, b] of pairs) {
-      terms[at++] = a;
-      terms[at++] = b;
+    for (let i = 0; i < pairs.length; i++) {
+      terms[at++] = pairs[i][0];
+      terms[at++] = pairs[i][1];
     }
-    for (const [x, scalar] of scaled) {
-      terms[at++] = x;
-      terms[at++] = multiplyMod(scalar, radix, q);
+    for (let i = 0; i < scaled.length; i++) {
+      terms[at++] = scaled[i][0];
+      terms[at++] = multiplyMod(scaled[i][1], radix, q);
     }
     const start = multiplyMod(constant, radix, q);
     this.#kernels.sumProducts(out, this.ringDimension, q, this.#terms, pairs.length, at / 2, start);
@@ -104,15 +110,15 @@ export class Ring implements Chain {
     const count = blocks.length;
     table.set(blocks);
     for (let first = 0; first < rows.length; first += MAX_ROWS) {
-      const some = rows.slice(first, first + MAX_ROWS);
-      let at = count;
-      for (const { out, limb, scalars } of some) {
+      const height = Math.min(MAX_ROWS, rows.length - first);
+      for (let row = 0, at = count; row < height; row++) {
+        const { out, limb, scalars } = rows[first + row];
         const q = this.primes[limb];
         table[at++] = out;
         table[at++] = q;
-        for (const scalar of scalars) table[at++] = multiplyMod(scalar, this.radix[limb], q);
+        for (let i = 0; i < count; i++) table[at++] = multiplyMod(scalars[i], this.radix[limb], q);
       }
-      this.#kernels.combineRows(this.ringDimension, this.#terms, count, some.length);
+      this.#kernels.combineRows(this.ringDimension, this.#terms, count, height);
     }
   }
 

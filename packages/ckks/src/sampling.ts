@@ -31,5 +31,5 @@ export function sampleError(count: number): Int8Array {
 /** Uniform on {−1, 0, 1}, expanded from a secret seed. Each count has a stream of its own. */
 export async function sampleTernary(seed: Uint8Array, count: number): Promise<Int8Array> {
   const uniform = await (await UniformStream.from(seed)).limb(count, 0, count, TERNARY_RANGE);
-  return Int8Array.from(uniform, (value) => (value % 3) - 1);
+  return new Int8Array(count).map((_, i) => (uniform[i] % 3) - 1);
 }

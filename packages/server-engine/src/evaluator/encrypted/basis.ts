@@ -50,9 +50,10 @@ export class Basis {
       const q = ring.primes[limb];
       const unit = multiplyMod(factor, ring.radix[limb], q);
       const scalars = this.limbs.map((source) => multiplyMod(unit, this.#space.inverse(source, limb), q));
-      return { out, limb, scalars: [...scalars, q - unit] };
+      scalars.push(q - unit);
+      return { out, limb, scalars };
     });
-    ring.combine([...this.#fractions, this.#overflow], rows);
+    ring.combine(this.#fractions.concat(this.#overflow), rows);
   }
 }
 

@@ -41,6 +41,22 @@ function batchesOf(limbs: readonly number[], width: number, size: number): numbe
   return range(0, count).map((done) => rest.splice(0, Math.ceil(rest.length / (count - done))));
 }
 
+/** Adds what makes one limb a multiple of the dropped primes, and divides them out. */
+function correct(
+  space: Workspace,
+  block: Address,
+  correction: Address,
+  limb: number,
+  dropped: readonly number[],
+): void {
+  const { ring } = space;
+  ring.ntt(correction, correction, limb);
+  ring.add(block, block, correction, limb);
+  if (dropped.length === 0) return;
+  const inverses = dropped.map((other) => space.inverse(other, limb));
+  ring.multiply(block, block, limb, productMod(inverses, ring.primes[limb]));
+}
+
 /**
  * Builds polynomials limb by limb, and divides them. The removed limbs come first, so that each kept one is then built
  * and corrected in one go, while its blocks and its prime's twiddles are in the cache.
@@ -74,47 +90,27 @@ export function buildAndDivide(
     });
   };
 
-  if (removed.length > 0) {
-    forEachBatch(removed, (batch) => {
-      for (const limb of batch) {
-        sums(limb).forEach((sum, i) => {
-          const out = remainders[i][removed.indexOf(limb)];
-          ring.sum(out, limb, sum);
-          bases[i]?.load(limb, out, dropped.includes(limb) ? space.product(special, limb) : 1);
-        });
-      }
+  const buildRemoved = (limb: number): void =>
+    sums(limb).forEach((sum, i) => {
+      const out = remainders[i][removed.indexOf(limb)];
+      ring.sum(out, limb, sum);
+      bases[i]?.load(limb, out, dropped.includes(limb) ? space.product(special, limb) : 1);
     });
+  const buildKept = (limb: number, place: number): void =>
+    sums(limb).forEach((sum, i) => {
+      ring.sum(results[i][limb], limb, sum);
+      if (bases[i]) correct(space, results[i][limb], corrections[i][place], limb, dropped);
+    });
+
+  if (removed.length > 0) {
+    forEachBatch(removed, (batch) => batch.forEach(buildRemoved));
     Basis.settle(space, divided);
   }
   forEachBatch(range(0, kept), (batch) => {
-    for (const [i, basis] of bases.entries()) {
-      basis?.extend(
-        batch.map((limb, place) => ({
-          out: corrections[i][place],
-          limb,
-          factor: ring.primes[limb] - space.product(dropped, limb),
-        })),
-      );
-    }
-    for (const [place, limb] of batch.entries()) {
-      sums(limb).forEach((sum, i) => {
-        const out = results[i][limb];
-        ring.sum(out, limb, sum);
-        if (!bases[i]) return;
-        const correction = corrections[i][place];
-        ring.ntt(correction, correction, limb);
-        ring.add(out, out, correction, limb);
-        if (drop > 0)
-          ring.multiply(
-            out,
-            out,
-            limb,
-            productMod(
-              dropped.map((other) => space.inverse(other, limb)),
-              ring.primes[limb],
-            ),
-          );
-      });
-    }
+    const factors = batch.map((limb) => ring.primes[limb] - space.product(dropped, limb));
+    bases.forEach((basis, i) => {
+      basis?.extend(batch.map((limb, place) => ({ out: corrections[i][place], limb, factor: factors[place] })));
+    });
+    batch.forEach(buildKept);
   });
 }

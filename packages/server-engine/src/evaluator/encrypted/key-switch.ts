@@ -47,11 +47,13 @@ export function switchKey(space: Workspace, { key, results, drop = 0, tail, sour
     blocks: digits.length,
     sources: digits[0].limbs.length,
     run(batch, blocks) {
-      for (const [place, limb] of batch.entries()) places[limb] = blocks[place];
-      for (const [digit, basis] of digits.entries()) {
-        const targets = batch.map((limb, place) => ({ out: blocks[place][digit], limb, factor: basis.modulus(limb) }));
-        basis.extend(targets.filter(({ limb }) => !basis.limbs.includes(limb)));
-      }
+      batch.forEach((limb, place) => {
+        places[limb] = blocks[place];
+      });
+      digits.forEach((basis, digit) => {
+        const foreign = batch.filter((limb) => !basis.limbs.includes(limb));
+        basis.extend(foreign.map((limb) => ({ out: places[limb][digit], limb, factor: basis.modulus(limb) })));
+      });
     },
   };
   const sums: LimbSums = (limb) => {
@@ -60,9 +62,10 @@ export function switchKey(space: Workspace, { key, results, drop = 0, tail, sour
       space.ring.ntt(block, block, limb);
       return block;
     });
-    const withKey = (sum: Sum, half: number): Sum => ({
-      ...sum,
-      pairs: [...(sum.pairs ?? []), ...raised.map((block, digit) => [block, key.digits[digit][half][limb]] as const)],
+    const withKey = ({ pairs = [], scaled = [], constant = 0 }: Sum, half: number): Sum => ({
+      pairs: pairs.concat(raised.map((block, digit) => [block, key.digits[digit][half][limb]] as const)),
+      scaled,
+      constant,
     });
     return addend(limb).map(withKey);
   };

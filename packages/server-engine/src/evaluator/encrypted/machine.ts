@@ -8,10 +8,16 @@ import {
   splitCoefficients,
 } from "@blindrank/ckks";
 import { keyUseOf, routeOf } from "../key-use.ts";
-import type { Combine, Machine, Plaintext, Read, Rotate, Write } from "../program.ts";
+import type { Combine, Machine, Plaintext, Read, Rotate, Slots, Write } from "../program.ts";
 import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
 import { type SwitchingKey, specialLimbsOf, switchKey } from "./key-switch.ts";
 import type { Pair, Workspace } from "./workspace.ts";
+
+function valuesOf(slots: Slots, count: number): Float64Array {
+  const values = new Float64Array(count);
+  for (let slot = 0; slot < count; slot++) values[slot] = slots(slot);
+  return values;
+}
 
 /** Runs programs on real ciphertexts. Every member of a team runs the whole program. */
 export class EncryptedMachine implements Machine<Pair> {
@@ -157,8 +163,7 @@ export class EncryptedMachine implements Machine<Pair> {
   /** Encodes once, and then gives one limb at a time, always in the same block. */
   #encode({ slots, scale }: Plaintext): (limb: number) => Address {
     const { ring } = this.#space;
-    const values = new Float64Array(ring.ringDimension / 2);
-    for (let slot = 0; slot < values.length; slot++) values[slot] = slots(slot);
+    const values = valuesOf(slots, ring.ringDimension / 2);
     const [high, low, out] = this.#space.own(3);
     const split = splitCoefficients(ring, this.#encoder.encode(values, scale), high, low);
     return (limb) => {

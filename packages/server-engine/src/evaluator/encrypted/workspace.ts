@@ -54,9 +54,8 @@ export class Workspace {
   /** The product of the primes of `limbs` modulo that of `limb`, which is left out if it is one of them. */
   product(limbs: readonly number[], limb: number): number {
     const { primes } = this.ring;
-    let product = 1;
-    for (const other of limbs) if (other !== limb) product = multiplyMod(product, primes[other], primes[limb]);
-    return product;
+    const q = primes[limb];
+    return limbs.reduce((product, other) => (other === limb ? product : multiplyMod(product, primes[other], q)), 1);
   }
 
   allocatePair(limbs: number): Pair {
