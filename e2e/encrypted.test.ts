@@ -115,6 +115,19 @@ describe("answers are exact", () => {
   });
 });
 
+describe("counted answers are exact", () => {
+  const format = { min: 0, max: 127, step: 1 };
+
+  test.each([
+    ["at one prime a level", 250, [{ type: "rank" }, { type: "max" }]],
+    ["at two primes a level", 1100, [{ type: "rank", ties: "ordinal" }]],
+    ["for a position and quantiles", 60, [{ type: "argmax" }, { type: "quantile", q: [0.25, 0.5] }]],
+  ])("%s, with most values at one level", async (_, length, queries) => {
+    const values = madeUp(length, 128).map((level, i) => (i % 4 === 0 ? level : 127));
+    await expectExact(values, queries, { format });
+  });
+});
+
 describe("at the edges of a block, answers equal those of plain code", () => {
   const format = { min: -0.5, max: 1, step: 0.1 };
   const tenths = fc.integer({ min: -5, max: 10 }).map((whole) => whole / 10);
@@ -132,8 +145,8 @@ describe("at the edges of a block, answers equal those of plain code", () => {
         { type: "max" },
       ],
     ],
-    [129, [rank("min"), rank("average"), { type: "kth", k: 129 }, { type: "quantile", q: [0.25, 0.9] }]],
-    [257, [rank("ordinal"), { type: "min" }]],
+    [129, [rank("min"), rank("average"), { type: "mask", k: 129 }, { type: "quantile", q: [0.25, 0.9] }]],
+    [257, [rank("ordinal"), { type: "top", k: 2 }]],
   ])("for %i values", async (length, queries) => {
     const columns = fc.noBias(fc.array(tenths, { minLength: length, maxLength: length }));
     await fc.assert(
@@ -166,31 +179,34 @@ describe("ranks agree with @stdlib/stats-ranks", () => {
   });
 });
 
-test("a median's result holds the median and zeros, in the same slots whoever has that value", async () => {
-  const others = [3, 90, 12, 71, 66, 25];
-  const shown = [];
-  for (const position of [0, 3, 6]) {
-    const values = others.toSpliced(position, 0, 42);
-    const { plan, job, read } = await jobOf(values, [{ type: "median" }], { format: { min: 0, max: 100, step: 1 } });
-    const outcome = await engine.evaluate(job);
-    expect(await read(outcome)).toEqual([42]);
+test.each([100, 65_535])(
+  "a median of values up to %i holds the median and zeros, in the same slots whoever has it",
+  async (max) => {
+    const others = [3, 90, 12, 71, 66, 25];
+    const shown = [];
+    for (const position of [0, 3, 6]) {
+      const values = others.toSpliced(position, 0, 42);
+      const { plan, job, read } = await jobOf(values, [{ type: "median" }], { format: { min: 0, max, step: 1 } });
+      const outcome = await engine.evaluate(job);
+      expect(await read(outcome)).toEqual([42]);
 
-    const { ciphertexts, answers } = resultFormat.decode(outcome.result);
-    expect(ciphertexts).toHaveLength(1);
-    const slots = await holderOf(keySet).decrypt(plan, ciphertexts[0]);
-    const [[{ base, slots: packed }]] = answers;
-    const places = [...new Uint32Array(Uint8Array.from(packed).buffer)];
-    const digits = places.map((slot) => Math.round(slots[slot]));
-    expect(digits.reduceRight((level, digit) => level * base + digit)).toBe(42);
-    expect(digits.every((digit) => digit >= 0 && digit < base)).toBe(true);
-    expect(slots.filter((value, slot) => !places.includes(slot) && !(Math.abs(value) < 0.05))).toHaveLength(0);
-    shown.push(places);
-  }
-  expect(shown).toEqual(Array(3).fill(shown[0]));
-});
+      const { ciphertexts, answers } = resultFormat.decode(outcome.result);
+      expect(ciphertexts).toHaveLength(1);
+      const slots = await holderOf(keySet).decrypt(plan, ciphertexts[0]);
+      const [[{ base, slots: packed }]] = answers;
+      const places = [...new Uint32Array(Uint8Array.from(packed).buffer)];
+      const digits = places.map((slot) => Math.round(slots[slot]));
+      expect(digits.reduceRight((level, digit) => level * base + digit)).toBe(42);
+      expect(digits.slice(0, -1).every((digit) => digit >= 0 && digit < base)).toBe(true);
+      expect(slots.filter((value, slot) => !places.includes(slot) && !(Math.abs(value) < 0.05))).toHaveLength(0);
+      shown.push(places);
+    }
+    expect(shown).toEqual(Array(3).fill(shown[0]));
+  },
+);
 
 describe("a job of several blocks", () => {
-  const values = madeUp(200, 4);
+  const values = madeUp(600, 16);
   const expected = [plainAnswer(values, RANK)];
 
   test("gives the same result on 1 thread and on 3, byte for byte", async () => {

@@ -67,7 +67,8 @@ describe("every answer equals that of plain code", () => {
     for (let length = 1; length <= 128; length++) {
       const values = madeUp(length, 256, length);
       await expectExact([values], [{ type: length % 4 === 1 || length > 126 ? "sort" : "rank" }], {
-        format: { min: 0, max: 255, step: 1 },
+        // The wider format is compared in pairs, and the narrower counted.
+        format: { min: 0, max: length % 3 === 0 ? 255 : 65_535, step: 1 },
       });
     }
   });

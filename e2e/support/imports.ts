@@ -35,8 +35,10 @@ const ENGINE_LAYERS: Readonly<Record<string, number>> = {
   approximation: 1,
   statistics: 2,
   paper: 2,
-  planner: 3,
-  runtime: 4,
+  pairs: 3,
+  counting: 3,
+  planner: 4,
+  runtime: 5,
 };
 
 /** These run in browsers too. */

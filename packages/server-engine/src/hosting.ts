@@ -1,8 +1,9 @@
 // What the evaluation server builds on. The published entry does not reach it.
-export { type Brief, collectionBrief, datasetBrief } from "./planner/brief.ts";
+
 export { MAX_HEAP_BYTES } from "./planner/planner.ts";
 export { type Dispatcher, dispatchJob, type Order, type WorkSetting } from "./runtime/dispatched.ts";
 export { checkEngineOptions } from "./runtime/options.ts";
 export { type Outline, Planning } from "./runtime/planning.ts";
 export { Processor } from "./runtime/processor.ts";
 export { type Blob, checkInput, missingKey, type Supplies } from "./runtime/supplies.ts";
+export { type Brief, collectionBrief, datasetBrief } from "./statistics/brief.ts";

@@ -1,8 +1,8 @@
 // For this repository's tests and benchmark, which simulate whole jobs. The published entry does not reach it.
 
-export { collectionBrief, datasetBrief } from "./planner/brief.ts";
 export { describe } from "./planner/describe.ts";
-export { designRequest } from "./planner/planner.ts";
+export { designByCounting, designRequest } from "./planner/planner.ts";
 export { startKernelClock } from "./runtime/kernel-clock.ts";
 export { simulateJob } from "./runtime/simulated.ts";
+export { collectionBrief, datasetBrief } from "./statistics/brief.ts";
 export { compileModel } from "./statistics/models.ts";

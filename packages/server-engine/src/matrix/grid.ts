@@ -3,12 +3,16 @@ import type { Slots } from "../evaluator/program.ts";
 
 /**
  * The slots as a matrix, row by row, whose every entry is `lanes` slots wide: slot = (row·columns + column)·lanes
- * + lane. Each lane is a matrix of its own. All three are powers of two; `rows` is `columns` or twice that.
+ * + lane. Each lane is a matrix of its own. All three are powers of two.
  */
 export interface Grid {
   readonly rows: number;
   readonly columns: number;
   readonly lanes: number;
+}
+
+export function powerOfTwoAbove(count: number): number {
+  return 2 ** Math.ceil(Math.log2(count));
 }
 
 export function slotAt({ columns, lanes }: Grid, row: number, column: number, lane: number): number {

@@ -1,4 +1,5 @@
 // A tile compares `columns` values, its contenders, with `rows` values, their opponents: one pair in each slot.
+// `rows` is `columns` or twice that.
 //
 // Values arrive one in each row, which is how opponents lie. Masking the diagonal and summing the rows then does
 // the paper's transposition and replication at once, because that sum is cyclic and leaves its result in every row.

@@ -2,10 +2,11 @@
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import { workspaceBlocks } from "../evaluator/cost.ts";
 import { type Program, stepsOf } from "../evaluator/program.ts";
-import { contenderBlocks, inputCount } from "../statistics/blueprint.ts";
 import { familyOf, type Shapes } from "../statistics/context.ts";
+import { inputCount } from "../statistics/frame.ts";
 import { MAX_DIGITS } from "./keys.ts";
 import type { Survey } from "./survey.ts";
+import { methodOf } from "./tasks.ts";
 
 /** Plans are the same on every machine, so they leave room for this many threads, in teams of this size. */
 export const MAX_THREADS = 64;
@@ -51,9 +52,6 @@ export function jobBlocks(
     keys.reduce((sum, spec) => sum + 2 * keyDigits(spec) * (spec.limbs + spec.specialLimbs), 0);
   const largest = Math.max(...programs.map(({ program }) => taskBlocks(program, shapes, keys, threads)));
   const tasks = Math.min(threads, Math.max(...programs.map(({ count }) => count)));
-  // Most is held while tiles are compared: both sides of each block, and its sums of signs.
-  const sides =
-    (blueprint.digitParts * 2 + blueprint.orderings.length) * contenderBlocks(blueprint) +
-    Math.min(INPUTS_AT_ONCE, inputCount(blueprint));
-  return { least: fixed + largest, ample: fixed + tasks * largest + sides * 2 * shapes.input.limbs };
+  const held = methodOf(blueprint).heldValues(blueprint) + Math.min(INPUTS_AT_ONCE, inputCount(blueprint));
+  return { least: fixed + largest, ample: fixed + tasks * largest + held * 2 * shapes.input.limbs };
 }

@@ -4,10 +4,10 @@ import { keyUseOf, routeOf } from "../evaluator/key-use.ts";
 import { stepsOf } from "../evaluator/program.ts";
 import { familyOf } from "../statistics/context.ts";
 import { compileModel } from "../statistics/models.ts";
-import { signatureOf, stagesOf, traceTask } from "../statistics/tasks.ts";
 import { describe as describePlan } from "./describe.ts";
 import { designRequest } from "./planner.ts";
 import { survey } from "./survey.ts";
+import { signatureOf, stagesOf, traceTask } from "./tasks.ts";
 
 /** From the 2024 Security Guidelines, apart from the table that the planner reads. */
 const MAX_LOG_QP = { 8192: 214, 16384: 430, 32768: 868, 65536: 1747, 131072: 3523 };
@@ -74,9 +74,15 @@ const mixed = [
 describe.each([
   ["mixed queries on one block", numbers(20, 256), mixed],
   ["mixed queries on a padded last block", numbers(700, 100), mixed],
-  ["ordinal ranks of whole blocks", numbers(512, 100), [{ type: "rank", ties: "ordinal" }]],
+  ["ordinal ranks of whole blocks", numbers(512, 2 ** 16), [{ type: "rank", ties: "ordinal" }]],
   ["a sort of wide values", numbers(300, 2 ** 32), [{ type: "sort" }]],
-  ["a minimum", numbers(385, 100), [{ type: "min" }]],
+  ["a minimum", numbers(385, 2 ** 16), [{ type: "min" }]],
+  [
+    "counted answers of every kind",
+    numbers(300, 100),
+    [{ type: "rank", ties: "max" }, { type: "argmax" }, { type: "quantile", q: [0.1, 0.5] }],
+  ],
+  ["a counted sort", numbers(300, 128), [{ type: "sort" }]],
   ["a batch", numbers(9, 256, 500), [{ type: "argmax" }]],
   ["a mode", { kind: "categories", length: 2000, categories: 40 }, [{ type: "mode" }]],
   ["scores", { kind: "samples", batch: 50, model: "model" }, [{ type: "argmin" }], compileModel("model", model)],
@@ -105,7 +111,7 @@ describe.each([
 
 test.each([
   ["rank", 50],
-  ["sort", 200],
+  ["sort", 150],
 ])("the keys to %s 128 values take at most %i MB", (type, megabytes) => {
   for (const levels of [101, 128, 256]) {
     expect(planOf(designOf(numbers(128, levels), [{ type }])).bytes.keys, `${levels} levels`).toBeLessThanOrEqual(
@@ -121,17 +127,28 @@ test("a batch of 256 vectors of 8 takes one ciphertext and one comparison", () =
 });
 
 test("several queries share one comparison", () => {
-  const design = designOf(numbers(128, 128), mixed);
+  const design = designOf(numbers(128, 2 ** 16), mixed);
   const products = ({ program }) => stepsOf(program, "combine").flatMap((step) => step.products).length;
   const comparing = ({ programs }) => programs.filter(({ task }) => task.kind === "compare").map(products)[0];
   expect(tasksOf(design, "compare")).toHaveLength(1);
   expect(design.blueprint.orderings.length).toBeGreaterThan(2);
-  expect(comparing(design)).toBeLessThan(2 * comparing(designOf(numbers(128, 128), [{ type: "rank" }])));
+  expect(comparing(design)).toBeLessThan(2 * comparing(designOf(numbers(128, 2 ** 16), [{ type: "rank" }])));
 });
 
 test("L blocks take L(L + 1)/2 comparisons of blocks", () => {
-  const design = designOf(numbers(1024, 100), [{ type: "rank" }]);
+  const design = designOf(numbers(1024, 2 ** 16), [{ type: "rank" }]);
   const { rows, columns } = design.blueprint.grid;
   const blocks = 1024 / rows;
   expect(tasksOf(design, "compare")).toHaveLength(((blocks * (blocks + 1)) / 2) * (rows / columns));
+});
+
+test.each(["rank", "sort", "min", "median", "argmax"])("a %s of 8,192 values of few levels is counted", (type) => {
+  const design = designOf(numbers(8192, 128), [{ type }]);
+  expect(tasksOf(design, "compare")).toEqual([]);
+  expect(tasksOf(design, "count")).toHaveLength(128 / design.blueprint.grid.columns);
+});
+
+test("a maximum is no deeper than a minimum", () => {
+  const [min, max] = ["min", "max"].map((type) => planOf(designOf(numbers(100, 2 ** 16), [{ type }])).depth);
+  expect(max).toBe(min);
 });

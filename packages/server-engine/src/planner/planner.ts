@@ -1,26 +1,29 @@
-// Tries the rings and the ways to split values into digits, and keeps the fastest that is exact.
+// Tries the methods, the rings and the ways to split values into digits, and keeps the fastest that is exact.
 import { blockBytes, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
 import { BlindrankError, MAX_INPUTS, type Stored } from "@blindrank/shared-protocol";
+import { arrangeCounting } from "../counting/arrangement.ts";
+import { designCounting } from "../counting/precision.ts";
 import { arithmeticCost, COST_RING } from "../evaluator/cost.ts";
 import { OutOfPrimes } from "../evaluator/evaluator.ts";
-import { arrange, type Place } from "../statistics/arrangement.ts";
-import { type Geometry, inputCount, type Source } from "../statistics/blueprint.ts";
+import { arrange } from "../pairs/arrangement.ts";
+import { geometriesOf, storedGeometry } from "../pairs/geometries.ts";
+import { designPairs } from "../pairs/precision.ts";
+import type { Brief } from "../statistics/brief.ts";
+import { type Geometry, inputCount, type Source } from "../statistics/frame.ts";
 import type { Scorer } from "../statistics/models.ts";
 import { type Wish, wishesOf } from "../statistics/wishes.ts";
-import type { Brief } from "./brief.ts";
-import { geometriesOf, storedGeometry } from "./geometries.ts";
 import { chooseKeys, KEY_BYTE_COST, type KeyChoice, MAX_DIGITS } from "./keys.ts";
 import { leastBlocks } from "./memory.ts";
-import { designBlueprint } from "./precision.ts";
 import { type Survey, samplesOf, survey } from "./survey.ts";
+import type { Blueprint } from "./tasks.ts";
 
 /** One WebAssembly memory ends at 4 GiB. */
 export const MAX_HEAP_BYTES = 3.9 * 2 ** 30;
 const MAX_INPUT_BYTES = 1.25 * 2 ** 30;
 /** Inputs are encrypted and sent for each job, where keys are sent once. */
 const INPUT_BYTE_COST = 10 * KEY_BYTE_COST;
-/** The cost falls and then rises with the number of digits, so the search stops after this many that are no better. */
-const PATIENCE = 2;
+/** Lanes and parts take turns to grow, so the cost does not fall evenly with the number of digits. */
+const DIGIT_PATIENCE = 2;
 /** Stored ciphertexts keep this many limbs more than today's deepest job on them needs. */
 export const STORED_SPARE_LIMBS = 3;
 /** Small digits keep the error of a position within a collection's tighter budget. */
@@ -31,7 +34,6 @@ export interface Design extends Survey {
   readonly request: Brief;
   readonly scorer: Scorer | undefined;
   readonly wishes: readonly (readonly Wish[])[];
-  readonly places: ReadonlyMap<Wish, readonly Place[]>;
   readonly keys: KeyChoice;
   /** How many primes of the chain are in use, special ones too. */
   readonly primes: number;
@@ -40,7 +42,7 @@ export interface Design extends Survey {
   readonly inputBytes: number;
 }
 
-function surveyExactly(chain: Parameters, blueprint: Design["blueprint"]): Survey | undefined {
+function surveyExactly(chain: Parameters, blueprint: Blueprint): Survey | undefined {
   const samples = samplesOf(blueprint);
   try {
     const generous = chain.primes.length;
@@ -63,27 +65,18 @@ function storableLimbs({ primes }: Parameters): number {
   return Math.floor(((primes.length - 1) * MAX_DIGITS) / (MAX_DIGITS + 1)) - STORED_SPARE_LIMBS;
 }
 
-function designFor(
-  request: Brief,
-  scorer: Scorer | undefined,
-  chain: Parameters,
-  geometry: Geometry,
-): Design | undefined {
-  const { ringDimension } = chain;
-  const { groups, parts } = geometry.layout;
-  if (groups * parts > MAX_INPUTS) return undefined;
-  const wishes = wishesOf(request, geometry.count);
-  const { storage } = request;
-  const { places, ...arrangement } = arrange(
-    geometry,
-    wishes.flat(),
-    storage?.contributed ? QUIET_INDEX_BASE : undefined,
-  );
-  const source = scorer?.source ?? sourceOf(request);
-  const blueprint = designBlueprint({ ...geometry, ...arrangement }, source, request, wishes.flat(), ringDimension);
-  const surveyed = blueprint && surveyExactly(chain, blueprint);
-  if (!surveyed) return undefined;
+/** What a design answers. */
+type Purpose = Pick<Design, "request" | "scorer" | "wishes">;
 
+/** Finds a blueprint's depth, keys and cost. Undefined if it does not fit its ring. */
+function complete(purpose: Purpose, ringDimension: number, blueprint: Blueprint | undefined): Design | undefined {
+  const chain = Parameters.standard(ringDimension);
+  const surveyed = blueprint && surveyExactly(chain, blueprint);
+  if (!surveyed || blueprint.layout.groups * blueprint.layout.parts > MAX_INPUTS) return undefined;
+
+  const { request } = purpose;
+  const { storage } = request;
+  const { groups } = blueprint.layout;
   const { limbs } = surveyed.shapes.input;
   if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain))) return undefined;
   const inputBytes =
@@ -100,7 +93,7 @@ function designFor(
   const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
   const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
   const cost = keys.cost + (arithmetic * ringDimension) / COST_RING;
-  return { ...surveyed, request, scorer, wishes, places, keys, primes, cost, inputBytes };
+  return { ...surveyed, ...purpose, keys, primes, cost, inputBytes };
 }
 
 function burden(design: Design | undefined): number {
@@ -108,39 +101,53 @@ function burden(design: Design | undefined): number {
   return design.cost + KEY_BYTE_COST * design.keys.bytes + INPUT_BYTE_COST * design.inputBytes;
 }
 
-function bestInRing(
-  request: Brief,
-  scorer: Scorer | undefined,
-  ringDimension: number,
-  shareLanes: boolean,
+function byPairs(request: Brief, scorer: Scorer | undefined, ring: number, geometry: Geometry): Design | undefined {
+  const wishes = wishesOf(request, geometry.count);
+  const arrangement = arrange(geometry, wishes.flat(), request.storage?.contributed ? QUIET_INDEX_BASE : undefined);
+  const source = scorer?.source ?? sourceOf(request);
+  const blueprint = designPairs({ ...geometry, ...arrangement }, source, request, wishes.flat(), ring);
+  return complete({ request, scorer, wishes }, ring, blueprint);
+}
+
+function byCounting(request: Brief, ring: number): Design | undefined {
+  if (request.storage || request.input.kind !== "numbers") return undefined;
+  const wishes = wishesOf(request, request.input.length);
+  const job = arrangeCounting(request, wishes.flat(), ring / 2);
+  return complete({ request, scorer: undefined, wishes }, ring, job && designCounting(job, ring));
+}
+
+/** The cost falls and then rises along the options, so the search stops after `patience` that are no better. */
+function cheapest<Option>(
+  options: Iterable<Option>,
+  designOf: (option: Option) => Design | undefined,
+  patience = 1,
 ): Design | undefined {
   let best: Design | undefined;
   let misses = 0;
-  for (const geometry of geometriesOf(request, ringDimension / 2, scorer, shareLanes)) {
-    const design = designFor(request, scorer, Parameters.standard(ringDimension), geometry);
+  for (const option of options) {
+    const design = designOf(option);
     if (burden(design) < burden(best)) [best, misses] = [design, 0];
-    else if (best && ++misses === PATIENCE) break;
+    else if (best && ++misses === patience) break;
   }
   return best;
 }
 
-function search(request: Brief, scorer: Scorer | undefined, shareLanes: boolean): Design | undefined {
-  let best: Design | undefined;
-  for (const ringDimension of RING_DIMENSIONS) {
-    const design = bestInRing(request, scorer, ringDimension, shareLanes);
-    if (burden(design) < burden(best)) best = design;
-    else if (best) break;
-  }
-  return best;
+function searchPairs(request: Brief, scorer: Scorer | undefined, shareLanes: boolean): Design | undefined {
+  return cheapest(RING_DIMENSIONS, (ring) =>
+    cheapest(
+      geometriesOf(request, ring / 2, scorer, shareLanes),
+      (geometry) => byPairs(request, scorer, ring, geometry),
+      DIGIT_PATIENCE,
+    ),
+  );
+}
+
+export function designByCounting(request: Brief): Design | undefined {
+  return cheapest(RING_DIMENSIONS, (ring) => byCounting(request, ring));
 }
 
 function designStored(request: Brief, stored: Stored): Design {
-  const design = designFor(
-    request,
-    undefined,
-    Parameters.standard(stored.ringDimension),
-    storedGeometry(request, stored),
-  );
+  const design = byPairs(request, undefined, stored.ringDimension, storedGeometry(request, stored));
   if (design) return design;
   throw new BlindrankError(
     "TOO_LARGE",
@@ -151,7 +158,11 @@ function designStored(request: Brief, stored: Stored): Design {
 /** Depends on the request alone, so every server of one release makes the same plan. */
 export function designRequest(request: Brief, scorer: Scorer | undefined): Design {
   if (request.storage?.stored) return designStored(request, request.storage.stored);
-  const best = search(request, scorer, true) ?? (request.storage && search(request, scorer, false));
+  const counted = designByCounting(request);
+  // With no more levels than values, counting makes about as many comparisons or fewer, and each is far cheaper.
+  if (counted && "levels" in request.input && request.input.levels <= request.input.length) return counted;
+  const paired = searchPairs(request, scorer, true) ?? (request.storage && searchPairs(request, scorer, false));
+  const best = burden(counted) < burden(paired) ? counted : paired;
   if (best) return best;
   throw new BlindrankError(
     "TOO_LARGE",

@@ -2,10 +2,8 @@
 import type { Chain } from "@blindrank/ckks";
 import { Evaluator, type Shape } from "../evaluator/evaluator.ts";
 import { type Program, stepsOf } from "../evaluator/program.ts";
-import type { Blueprint } from "../statistics/blueprint.ts";
 import { familyOf } from "../statistics/context.ts";
-import { inputScale } from "../statistics/sources.ts";
-import { type Setting, signatureOf, stagesOf, type Task, traceTask } from "../statistics/tasks.ts";
+import { type Blueprint, methodOf, type Setting, signatureOf, stagesOf, type Task, traceTask } from "./tasks.ts";
 
 /** `count` tasks that have the same steps as `task`. */
 export interface Sample {
@@ -35,7 +33,9 @@ export function samplesOf(blueprint: Blueprint): Sample[] {
 
 /** Throws `OutOfPrimes` if `limbs` are too few. */
 export function survey(chain: Chain, blueprint: Blueprint, samples: readonly Sample[], limbs: number): Survey {
-  const shapes: Record<string, Shape> = { input: { limbs, scale: inputScale(new Evaluator(chain), blueprint, limbs) } };
+  const shapes: Record<string, Shape> = {
+    input: { limbs, scale: methodOf(blueprint).inputScale(new Evaluator(chain), blueprint, limbs) },
+  };
   let spareLimbs = limbs;
   const programs = samples.map((sample) => {
     const evaluator = traceTask({ chain, blueprint, shapes }, sample.task);

@@ -12,7 +12,7 @@ import {
   UniformStream,
 } from "@blindrank/ckks";
 import { type PackedCiphertext, publicKeyFormat } from "@blindrank/shared-protocol";
-import { COVER_NOISE } from "../planner/precision.ts";
+import { COVER_NOISE } from "../statistics/budget.ts";
 
 const UNIFORM_RANGE = 2 ** 30;
 

@@ -2,7 +2,7 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { inputFormat, type KeySpec, type PackedCiphertext } from "@blindrank/shared-protocol";
 import { stepsOf } from "../evaluator/program.ts";
-import { type Setting, type Task, traceTask } from "../statistics/tasks.ts";
+import { type Setting, type Task, traceTask } from "../planner/tasks.ts";
 import type { JobOptions } from "./options.ts";
 import { conclude, type Outcome } from "./outcome.ts";
 import type { Backend, Schedule } from "./schedule.ts";

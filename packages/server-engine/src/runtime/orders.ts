@@ -3,7 +3,7 @@ import type { Address, Chain, Twiddles } from "@blindrank/ckks";
 import type { PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
-import type { Setting, Task } from "../statistics/tasks.ts";
+import type { Setting, Task } from "../planner/tasks.ts";
 import type { KernelKind } from "./kernels.ts";
 
 export interface WorkerData {

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
 import { BlindrankError, type ErrorCode, type Plan } from "@blindrank/shared-protocol";
-import type { Brief } from "../planner/brief.ts";
+import type { Brief } from "../statistics/brief.ts";
 import type { CheckedOptions } from "./options.ts";
 import type { Schedule } from "./schedule.ts";
 

@@ -5,9 +5,9 @@ import { arithmeticCost } from "../evaluator/cost.ts";
 import { stepsOf } from "../evaluator/program.ts";
 import { INPUTS_AT_ONCE } from "../planner/memory.ts";
 import type { Design } from "../planner/planner.ts";
+import { methodOf, type Setting, stagesOf, type Task } from "../planner/tasks.ts";
 import { AnswerMap } from "../statistics/answers.ts";
 import { familyOf, nameOf } from "../statistics/context.ts";
-import { type Setting, stagesOf, type Task } from "../statistics/tasks.ts";
 
 /** Something that can do a job's work, and gives each result as a `Result`. */
 export interface Backend<Result> {
@@ -47,7 +47,7 @@ function lastReaders({ programs }: Design): Map<string, number> {
 }
 
 /** What running a design takes, as plain data. */
-export interface Schedule extends Setting, Pick<Design, "request" | "wishes" | "places"> {
+export interface Schedule extends Setting, Pick<Design, "request" | "wishes"> {
   readonly specs: readonly KeySpec[];
   readonly shares: readonly number[];
   /** For each family of values, the stage after which it can go. */
@@ -55,10 +55,10 @@ export interface Schedule extends Setting, Pick<Design, "request" | "wishes" | "
 }
 
 export function scheduleOf(design: Design): Schedule {
-  const { chain, blueprint, shapes, request, wishes, places } = design;
+  const { chain, blueprint, shapes, request, wishes } = design;
   const plainChain = { ringDimension: chain.ringDimension, primes: chain.primes };
   const order = { shares: stageShares(design), lastReaders: lastReaders(design) };
-  return { chain: plainChain, blueprint, shapes, request, wishes, places, specs: design.keys.specs, ...order };
+  return { chain: plainChain, blueprint, shapes, request, wishes, specs: design.keys.specs, ...order };
 }
 
 /** `onDone` gets the count of tasks done so far. Inputs that are gathered are loaded, and dropped, a few at a time. */
@@ -89,13 +89,15 @@ export async function execute<Result>(
   const { chain, shapes, request, shares } = schedule;
   const { groups, parts, instances } = schedule.blueprint.layout;
   const batch = "batch" in request.input ? request.input.batch : 1;
-  const answers = new AnswerMap(schedule.wishes, schedule.places);
+  const answers = new AnswerMap(schedule.wishes, (wish) =>
+    methodOf(schedule.blueprint).field(schedule.blueprint, wish),
+  );
   const results: Result[] = [];
   let progress = 0;
 
   for (let group = 0; group < groups; group++) {
     const blueprint = { ...schedule.blueprint, instances: Math.min(instances, batch - group * instances) };
-    const stages = stagesOf(blueprint, answers.addGroup(blueprint));
+    const stages = stagesOf(blueprint, answers.addGroup(blueprint, blueprint.results.length));
     await backend.begin({ chain, blueprint, shapes });
     for (let part = 0; stages[0][0].kind !== "gather" && part < parts; part++) {
       await backend.load(nameOf("input", part), group * parts + part);
@@ -111,5 +113,5 @@ export async function execute<Result>(
     for (const index of blueprint.results.keys()) results.push(await backend.unload(nameOf("result", index)));
     await backend.forget(() => true);
   }
-  return { results, answers: answers.fields(schedule.blueprint) };
+  return { results, answers: answers.fields() };
 }

@@ -3,7 +3,7 @@ import { Gaussians } from "../evaluator/gaussians.ts";
 import { run } from "../evaluator/program.ts";
 import { Simulator } from "../evaluator/simulator.ts";
 import type { Design } from "../planner/planner.ts";
-import { type Setting, traceTask } from "../statistics/tasks.ts";
+import { type Setting, traceTask } from "../planner/tasks.ts";
 import { execute, scheduleOf } from "./schedule.ts";
 
 /** Runs a whole job in the simulator, from the slots of its inputs to those of its results. For tests and benchmarks. */

@@ -9,7 +9,7 @@ import {
   type PackedKey,
   type Stored,
 } from "@blindrank/shared-protocol";
-import { inputCount } from "../statistics/blueprint.ts";
+import { inputCount } from "../statistics/frame.ts";
 import type { Schedule } from "./schedule.ts";
 
 /** Bytes that are read when they are needed. The same `id` means the same bytes. */

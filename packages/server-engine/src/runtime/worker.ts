@@ -6,7 +6,7 @@ import { EncryptedMachine } from "../evaluator/encrypted/machine.ts";
 import { loadCiphertext, loadKey, unloadCiphertext } from "../evaluator/encrypted/transfer.ts";
 import { BlockList, Workspace } from "../evaluator/encrypted/workspace.ts";
 import { run } from "../evaluator/program.ts";
-import { traceTask } from "../statistics/tasks.ts";
+import { traceTask } from "../planner/tasks.ts";
 import { clocked } from "./kernel-clock.ts";
 import { loaderOf } from "./kernels.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";

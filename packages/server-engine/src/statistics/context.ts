@@ -1,5 +1,5 @@
 import type { Ciphertext, Evaluator, Shape } from "../evaluator/evaluator.ts";
-import type { Blueprint } from "./blueprint.ts";
+import type { Frame } from "./frame.ts";
 
 /** Tasks talk through named values. The name is "family:index", and all values of a family have one shape. */
 export type Shapes = Readonly<Record<string, Shape>>;
@@ -13,7 +13,7 @@ export function familyOf(name: string): string {
 }
 
 /** What the circuit of a task works with. */
-export class Context {
+export class Context<Blueprint extends Frame = Frame> {
   readonly evaluator: Evaluator;
   readonly blueprint: Blueprint;
   readonly #shapes: Shapes;

@@ -1,7 +1,7 @@
 // Scores that the server computes from encrypted samples, with weights that it keeps to itself.
 import { BlindrankError, MAX_CATEGORIES, type Plan, validate } from "@blindrank/shared-protocol";
 import { z } from "zod";
-import type { Source } from "./blueprint.ts";
+import type { Source } from "./frame.ts";
 
 const MAX_FEATURES = 1024;
 /** Finer steps than this drown in the noise of one prime. */

@@ -2,11 +2,11 @@
 import type { Ciphertext } from "../evaluator/evaluator.ts";
 import type { Slots } from "../evaluator/program.ts";
 import { shiftLeft } from "../matrix/grid.ts";
-import type { Outlet, ResultKind } from "./blueprint.ts";
 import type { Context } from "./context.ts";
+import type { Outlet, ResultKind } from "./frame.ts";
 
 /** The multiplications that a value of each kind has behind it without a rescale, the last mask included. */
-const PENDING_PRIMES: Readonly<Record<ResultKind, number>> = { ranks: 1, masks: 2, picks: 3 };
+const PENDING_PRIMES: Readonly<Record<ResultKind, number>> = { ranks: 1, counts: 1, masks: 2, picks: 3 };
 
 /** Whole numbers to add to some slots of a result. */
 export interface Offsets {
@@ -14,9 +14,17 @@ export interface Offsets {
   readonly values: readonly number[];
 }
 
-/** Throws away all limbs but those that a result of this kind still needs. Each path to a result does so once. */
-export function lowerForResult({ evaluator, blueprint }: Context, kind: ResultKind, x: Ciphertext): Ciphertext {
-  return evaluator.lower(x, blueprint.output.limbs + PENDING_PRIMES[kind]);
+/**
+ * Throws away all limbs but those that a result of this kind still needs, after `drop` more are divided out.
+ * Each path to a result does so once at most, and the deepest must: it tells the planner how many limbs are spare.
+ */
+export function lowerForResult(
+  { evaluator, blueprint }: Context,
+  kind: ResultKind,
+  x: Ciphertext,
+  drop = 0,
+): Ciphertext {
+  return evaluator.lower(x, blueprint.output.limbs + PENDING_PRIMES[kind] + drop);
 }
 
 export function weighForResult(

@@ -1,6 +1,6 @@
 // Every query, in terms of three things: the ranks of an ordering, and the values or positions at some of its ranks.
 import { type CheckedQuery, type CheckedRequest, quantilePositions } from "@blindrank/shared-protocol";
-import type { Ordering } from "./blueprint.ts";
+import { type Ordering, sameOrdering } from "./frame.ts";
 
 /** Consecutive ranks of an ordering. */
 export interface Run {
@@ -16,6 +16,10 @@ export type Wish =
   | { readonly kind: "mask"; readonly ordering: Ordering; readonly run: Run }
   | { readonly kind: "index"; readonly ordering: Ordering; readonly run: Run }
   | { readonly kind: "value"; readonly ordering: Ordering; readonly run: Run; readonly reversed?: boolean };
+
+export function orderingsOf(wishes: readonly Wish[]): Ordering[] {
+  return wishes.map(({ ordering }) => ordering).filter((a, i, all) => all.findIndex((b) => sameOrdering(a, b)) === i);
+}
 
 function stable(descending: boolean): Ordering {
   return { ties: "ordinal", descending };
@@ -83,9 +87,15 @@ export function wishesOf({ input, queries }: CheckedRequest, length: number): Wi
   }
   const wishes = queries.map((query) => wishesOfQuery(query, length, input.kind === "numbers" ? input.levels : 1));
   const settled = wishes.flat().filter(({ kind, ordering }) => kind !== "value" && ordering.ties === "ordinal");
-  const directions = new Set(
-    (settled.length > 0 ? settled : [{ ordering: stable(false) }]).map(({ ordering }) => ordering.descending),
-  );
+  // With nothing else to settle it, the first wish for values does: a maximum is then the first rank, the cheapest.
+  const leading =
+    settled.length > 0
+      ? settled
+      : wishes
+          .flat()
+          .filter(({ kind }) => kind === "value")
+          .slice(0, 1);
+  const directions = new Set(leading.map(({ ordering }) => ordering.descending));
   const usable = (wish: Wish): Wish =>
     wish.kind === "value" && !directions.has(wish.ordering.descending) ? turned(wish, length) : wish;
   return wishes.map((fields) => fields.map(usable));

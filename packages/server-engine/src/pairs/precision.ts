@@ -1,17 +1,7 @@
-// The error budget: from the noise of one rescale to the distance of a decrypted slot from its whole number.
-
-import { designEdge } from "../approximation/edge.ts";
-import {
-  type Accuracy,
-  designSign,
-  HEADROOM,
-  PRIME_COST,
-  type SignDesign,
-  type SignGoal,
-} from "../approximation/sign-design.ts";
+// From the noise of one rescale to the distance of a picked answer from its whole number.
+import { type Accuracy, designSign, type SignDesign } from "../approximation/sign-design.ts";
 import type { Shape } from "../evaluator/evaluator.ts";
 import {
-  encodingNoise,
   freshNoise,
   GAUSSIAN_MARGIN,
   LAPLACE_MARGIN,
@@ -19,26 +9,15 @@ import {
   rescaleNoise,
   sumMargin,
 } from "../evaluator/noise.ts";
-import { totalSize } from "../statistics/answers.ts";
-import {
-  type Arrangement,
-  type Blueprint,
-  digitSpan,
-  type Geometry,
-  opponentBlocks,
-  rankFactor,
-  type Source,
-  type StepFunction,
-} from "../statistics/blueprint.ts";
+import type { Brief } from "../statistics/brief.ts";
+import { CIRCUIT_BUDGET, COVER_NOISE, outputFor } from "../statistics/budget.ts";
+import { type Geometry, rankFactor, type Source } from "../statistics/frame.ts";
+import type { StepFunction } from "../statistics/step.ts";
+import { designStep, squaredMaskError } from "../statistics/step-design.ts";
 import type { Wish } from "../statistics/wishes.ts";
-import type { Brief } from "./brief.ts";
+import { totalSize } from "./answers.ts";
+import { type Arrangement, digitSpan, opponentBlocks, type PairBlueprint } from "./blueprint.ts";
 
-/** The most that the circuit may leave in a result's slot. Rounding is right below 0.5. */
-const CIRCUIT_BUDGET = 0.33;
-/** An organiser's answers leave most of that to the noise that covers the rest. */
-export const COVER_NOISE = 0.25;
-/** What the last mask and rescale may add to that. */
-const OUTPUT_BUDGET = 0.05;
 /**
  * The most that a rank may be off when a step function reads it; the rest of half a rank is that function's gap.
  * The first is the cheapest. The others serve the longest and widest inputs, whose noise alone exceeds it.
@@ -50,18 +29,6 @@ const MAX_IMAGINARY_RANK = 0.06;
 const COUNT_NOISE = 0.04;
 /** No sign is quieter than this many rescales, which rules some layouts out without a search. */
 const LEAST_GAIN = 1.5;
-
-const EDGE_DOUBLINGS = [1, 2, 3, 4, 5, 6];
-/** The squarings' scales shrink by the radius, and with a larger one their noise would outgrow its allowance. */
-const MAX_EDGE_RADIUS = 8;
-
-/** A result that is small enough fits one prime at this scale, which makes the whole chain one prime shorter. */
-const NARROW_SCALE = 2 ** 25;
-const NARROW_MEAN_SIZE = 8;
-/** The last mask's noise multiplies what it clears, which grows with the count and with the outlets. */
-const NARROW_COUNT = 256;
-const NARROW_OUTLETS = 8;
-const WIDE_SCALE = 2 ** 40;
 
 type Job = Geometry & Arrangement;
 
@@ -76,18 +43,12 @@ function circuitBudget({ storage }: Brief): number {
 }
 
 function outputOf(job: Job, wishes: readonly Wish[], { request, ring }: Terms): Shape {
-  const meanSize = totalSize(job, wishes) / (ring / 2);
-  const outlets = job.sheets.reduce((sum, sheet) => sum + sheet.payloads.length + sheet.masks.length, 0);
-  // Re-randomising an organiser's result would be too noisy at the narrow scale.
-  if (
-    !request.storage?.contributed &&
-    meanSize <= NARROW_MEAN_SIZE &&
-    job.count <= NARROW_COUNT &&
-    outlets <= NARROW_OUTLETS
-  ) {
-    return { limbs: 1, scale: NARROW_SCALE };
-  }
-  return { limbs: 2, scale: Math.min(WIDE_SCALE, PRIME_SCALE ** 2 / 8 / meanSize) };
+  return outputFor({
+    meanSize: totalSize(job, wishes) / (ring / 2),
+    terms: job.count,
+    outlets: job.sheets.reduce((sum, sheet) => sum + sheet.payloads.length + sheet.masks.length, 0),
+    covered: request.storage?.contributed === true,
+  });
 }
 
 function isStrict(job: Job): boolean {
@@ -145,84 +106,33 @@ function pickError(job: Job, request: Brief, sigma: number): (accuracy: Accuracy
   const digitNoise = LAPLACE_MARGIN * sigma * digitSpan(job) * (request.encryption === "public" ? 1 : 0.5);
   return ({ bias, deviation }) => {
     const noise = Math.hypot(deviation, sigma) * Math.sqrt(job.layout.digitLanes / 2);
-    const worst = bias + LAPLACE_MARGIN * noise;
-    // The 1 of a mask keeps twice its error through the squaring, and each 0 only the square.
-    const maskError = 2 * worst + worst ** 2 + job.count * (bias + 2 * noise) ** 2;
+    const maskError = squaredMaskError({ bias, deviation: noise }, job.count);
     return Math.max(indexSize * maskError, valueWeight * ((maskError * job.layout.base) / 2 + digitNoise));
   };
 }
 
-type StepDesign = StepFunction & { readonly cost: number };
-
-/** A sign straight on the distance from the threshold. Half a rank of room is left for the ranks' own error. */
-function plainStep(
-  job: Job,
-  goal: Omit<SignGoal, "gap">,
-  rankBudget: number,
-  rankNoise: number,
-): StepDesign | undefined {
-  const reaches = job.sheets.map(({ thresholds }) =>
-    Math.max(...thresholds.map((at) => Math.max(at - 1, job.count - at))),
-  );
-  const unit = HEADROOM / (Math.max(...reaches) + 0.5);
-  const sign = designSign({ ...goal, gap: (0.5 - rankBudget) * unit, imaginaryNoise: rankNoise * unit });
-  return sign && { unit, offset: 0, stages: sign.stages, cost: sign.cost };
-}
-
-/** For the first rank alone: all others go into [−1, 1], counting down, and the first lands just beyond 1. */
-function edgeSteps(job: Job, goal: Omit<SignGoal, "gap">, rankBudget: number, rankNoise: number): StepDesign[] {
-  // The squarings' own noise weighs like this much more at the input.
-  const margin = goal.inputNoise + (LAPLACE_MARGIN * goal.rescaleNoise) / 2;
-  const size = (2 - 2 * margin) / (Math.max(2, job.count) - 2 + 2 * rankBudget + 0.5);
-  const at = (rank: number): number => 1 - margin + (2 - rankBudget - rank) * size;
-  const [near, far] = [at(1 + rankBudget) - margin, at(1 - rankBudget) + margin];
-  return EDGE_DOUBLINGS.flatMap((doublings) => {
-    const edge = designEdge(doublings, near, far, HEADROOM);
-    if (!(edge.gap > 0 && edge.radius < MAX_EDGE_RADIUS)) return [];
-    const sign = designSign({
-      ...goal,
-      gap: edge.gap,
-      imaginaryNoise: edge.slope * Math.hypot(margin, rankNoise * size),
-      inputNoise: LAPLACE_MARGIN * goal.rescaleNoise,
-      mayStartWide: false,
-    });
-    return sign
-      ? [{ unit: -size, offset: at(1.5), edge, stages: sign.stages, cost: sign.cost + doublings * (1 + PRIME_COST) }]
-      : [];
+function stepFor(job: Job, { request, ring, rankBudget }: Terms, imaginaryError: number): StepFunction | undefined {
+  if (job.sheets.length === 0) return { unit: 0, offset: 0, stages: [] };
+  const errorOf = pickError(job, request, rescaleNoise(ring) / PRIME_SCALE);
+  return designStep({
+    ring,
+    lastRank: job.count,
+    thresholds: job.sheets.flatMap(({ thresholds }) => thresholds),
+    rankError: rankBudget,
+    imaginaryError,
+    largestTally: opponentBlocks(job) * job.grid.rows,
+    accepts: (accuracy) => errorOf(accuracy) <= circuitBudget(request),
   });
 }
 
-function designStep(job: Job, { request, ring, rankBudget }: Terms, rankNoise: number): StepFunction | undefined {
-  if (job.sheets.length === 0) return { unit: 0, offset: 0, stages: [] };
-  const sigma = rescaleNoise(ring) / PRIME_SCALE;
-  const errorOf = pickError(job, request, sigma);
-
-  const largestTally = opponentBlocks(job) * job.grid.rows;
-  const goal = {
-    inputNoise: (LAPLACE_MARGIN * sigma + (GAUSSIAN_MARGIN * encodingNoise(ring) * largestTally) / PRIME_SCALE) / 2,
-    mayStartWide: true,
-    rescaleNoise: sigma,
-    accepts: (accuracy: Accuracy): boolean => errorOf(accuracy) <= circuitBudget(request),
-  };
-  const firstOnly = job.sheets.every(({ thresholds }) => thresholds.every((threshold) => threshold < 2));
-  const designs = [
-    plainStep(job, goal, rankBudget, rankNoise) ?? [],
-    firstOnly ? edgeSteps(job, goal, rankBudget, rankNoise) : [],
-  ].flat();
-  return designs.sort((a, b) => a.cost - b.cost)[0];
-}
-
-/** What every plan promises, with the margins of `noise.ts` on each source of noise. */
-export const ERROR_BOUND = CIRCUIT_BUDGET + OUTPUT_BUDGET;
-
 /** Chooses the polynomials. Undefined if no polynomials keep this layout within the budget. */
-export function designBlueprint(
+export function designPairs(
   job: Job,
   source: Source,
   request: Brief,
   wishes: readonly Wish[],
   ring: number,
-): Blueprint | undefined {
+): PairBlueprint | undefined {
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
   const picks = job.sheets.length > 0;
   if (picks && pickError(job, request, sigma)({ bias: 0, deviation: LEAST_GAIN * sigma }) > circuitBudget(request))
@@ -233,9 +143,20 @@ export function designBlueprint(
     if (!comparison) continue;
     const rankNoise = tallyError(job, { ...comparison, bias: 0 }, sigma) / 2;
     const realTallies = picks && rankNoise > MAX_IMAGINARY_RANK;
-    const step = designStep(job, terms, realTallies ? LAPLACE_MARGIN * sigma : rankNoise);
+    const step = stepFor(job, terms, realTallies ? LAPLACE_MARGIN * sigma : rankNoise);
     const output = outputOf(job, wishes, terms);
-    return step && { ...job, source, comparison: comparison.stages, strict: isStrict(job), realTallies, step, output };
+    return (
+      step && {
+        ...job,
+        method: "pairs",
+        source,
+        comparison: comparison.stages,
+        strict: isStrict(job),
+        realTallies,
+        step,
+        output,
+      }
+    );
   }
   return undefined;
 }

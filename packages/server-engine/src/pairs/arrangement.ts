@@ -1,24 +1,8 @@
 // Packs the wished-for ranks into the rows of sheets, and the sheets' answers into as few ciphertexts as hold them.
-import {
-  type Arrangement,
-  contenderBlocks,
-  type Geometry,
-  type Ordering,
-  type Outlet,
-  type Payload,
-  type ResultKind,
-  type Sheet,
-} from "./blueprint.ts";
-import type { Run, Wish } from "./wishes.ts";
-
-/** Positions are picked digit by digit as values are, since the error grows with the size of what is picked. */
-const MAX_INDEX_BASE = 128;
-
-/** Where one item of a field is computed. */
-export interface Place {
-  readonly sheet: number;
-  readonly row: number;
-}
+import { type Geometry, type Outlet, type ResultKind, sameOrdering } from "../statistics/frame.ts";
+import { indexNumeral, MAX_INDEX_BASE } from "../statistics/positions.ts";
+import { orderingsOf, type Run, type Wish } from "../statistics/wishes.ts";
+import { type Arrangement, contenderBlocks, nameOfWish, type Payload, type Place, type Sheet } from "./blueprint.ts";
 
 interface SheetDraft {
   readonly ordering: number;
@@ -28,10 +12,6 @@ interface SheetDraft {
   readonly indexed: number[];
   readonly maskRows: Set<number>;
   wraps: boolean;
-}
-
-export function sameOrdering(a: Ordering, b: Ordering): boolean {
-  return a.ties === b.ties && a.descending === b.descending;
 }
 
 class SheetPacker {
@@ -135,15 +115,12 @@ function withOutlets(
   }));
 }
 
-/** Also tells where the items of each wish ended up; wishes for ranks need no sheet, and have no places. */
 export function arrange(
   geometry: Geometry,
   wishes: readonly Wish[],
   maxIndexBase: number = MAX_INDEX_BASE,
-): Arrangement & { places: Map<Wish, Place[]> } {
-  const distinct = wishes
-    .map(({ ordering }) => ordering)
-    .filter((a, i, all) => all.findIndex((b) => sameOrdering(a, b)) === i);
+): Arrangement {
+  const distinct = orderingsOf(wishes);
   let rankRows = 0;
   const orderings = distinct.map((ordering) => {
     if (!wishes.some((wish) => wish.kind === "ranks" && sameOrdering(wish.ordering, ordering))) {
@@ -154,7 +131,7 @@ export function arrange(
   });
 
   const packer = new SheetPacker(geometry);
-  const places = new Map<Wish, Place[]>();
+  const places: Record<string, Place[]> = {};
   // Long runs go first, so that shorter ones find their rows already there.
   for (const wish of wishes.filter((wish) => wish.kind !== "ranks").sort((a, b) => b.run.count - a.run.count)) {
     const found = packer.place(
@@ -162,13 +139,11 @@ export function arrange(
       wish.run,
     );
     for (const { sheet, row } of found) mark(packer.sheets[sheet], wish, row);
-    places.set(wish, wish.kind === "value" && wish.reversed ? found.reverse() : found);
+    places[nameOfWish(wish)] = found;
   }
 
   const results: ResultKind[] = Array(Math.ceil(rankRows / geometry.grid.rows)).fill("ranks");
-  let indexDigits = 1;
-  while (maxIndexBase ** indexDigits < geometry.count) indexDigits++;
-  const sheets = withOutlets(geometry, packer.sheets, indexDigits, results);
-  const indexBase = Math.max(2, Math.ceil(geometry.count ** (1 / indexDigits)));
-  return { orderings, sheets, results, indexBase, indexDigits, places };
+  const numeral = indexNumeral(geometry.count, maxIndexBase);
+  const sheets = withOutlets(geometry, packer.sheets, numeral.indexDigits, results);
+  return { orderings, sheets, results, ...numeral, places };
 }

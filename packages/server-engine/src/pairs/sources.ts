@@ -4,15 +4,15 @@ import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, shiftLeft, sumAlongRows, sumWindow } from "../matrix/grid.ts";
 import { spreadStripe, tileHeight, transpose } from "../matrix/tiles.ts";
-import { type Blueprint, contenderBlocks, digitSpan, stripeOf } from "./blueprint.ts";
-import type { Context } from "./context.ts";
-import { lowerForResult } from "./results.ts";
+import type { Context } from "../statistics/context.ts";
+import { lowerForResult } from "../statistics/results.ts";
+import { contenderBlocks, digitSpan, type PairBlueprint, stripeOf } from "./blueprint.ts";
 
 /** The least scale of a mask, in bits: before a comparison on one prime a level, and on two. */
 const MASK_BITS = [28.5, 43.5];
 
-/** The scale that the client encrypts at. A lone block of digits is then a side of its tile just as it comes. */
-export function inputScale(evaluator: Evaluator, blueprint: Blueprint, limbs: number): number {
+/** At this scale, a lone block of digits is a side of its tile just as it comes. */
+export function inputScale(evaluator: Evaluator, blueprint: PairBlueprint, limbs: number): number {
   const { source } = blueprint;
   if (source.kind === "stored" || source.kind === "contributions")
     return source.scale ?? (2 * PRIME_SCALE) / digitSpan(blueprint);
@@ -21,7 +21,7 @@ export function inputScale(evaluator: Evaluator, blueprint: Blueprint, limbs: nu
 }
 
 /** Keeps a contribution in its own row alone. Masks do all the placing, since every row holds it. */
-export function place(context: Context, index: number): void {
+export function place(context: Context<PairBlueprint>, index: number): void {
   const { evaluator, blueprint } = context;
   const { grid, layout } = blueprint;
   const input = context.read("input", index);
@@ -39,7 +39,7 @@ export function place(context: Context, index: number): void {
 }
 
 /** Adds one ciphertext of samples to the totals: as it is for categories, and weighted for a model. */
-export function gather(context: Context, part: number): void {
+export function gather(context: Context<PairBlueprint>, part: number): void {
   const { evaluator, blueprint } = context;
   const { source, grid } = blueprint;
   let samples = context.read("input", part);
@@ -51,7 +51,7 @@ export function gather(context: Context, part: number): void {
 }
 
 /** Centred digits in the columns of their stripes, or in all: of numbers, categories' counts, or a model's scores. */
-function stripedDigits(context: Context, block: number, part: number): Ciphertext {
+function stripedDigits(context: Context<PairBlueprint>, block: number, part: number): Ciphertext {
   const { evaluator, blueprint } = context;
   const { source, grid, layout, count } = blueprint;
   if (source.kind === "numbers" || source.kind === "stored") return context.read("input", part);
@@ -71,7 +71,7 @@ function stripedDigits(context: Context, block: number, part: number): Ciphertex
 }
 
 /** Makes both sides of the tiles from one block of values, divided by the digits' span. */
-export function layOut(context: Context, block: number, part: number): void {
+export function layOut(context: Context<PairBlueprint>, block: number, part: number): void {
   const { evaluator, blueprint } = context;
   const { grid, layout, source } = blueprint;
   const stripe = stripeOf(blueprint, block);

@@ -1,11 +1,12 @@
 import { pattern, sumRows } from "../matrix/grid.ts";
 import { foldOpponents, tileHeight } from "../matrix/tiles.ts";
-import { contenderBlocks, direction, rankFactor, stripeOf } from "./blueprint.ts";
-import type { Context } from "./context.ts";
-import { emit, lowerForResult, weighForResult } from "./results.ts";
+import type { Context } from "../statistics/context.ts";
+import { direction, rankFactor } from "../statistics/frame.ts";
+import { emit, lowerForResult, weighForResult } from "../statistics/results.ts";
+import { contenderBlocks, type PairBlueprint, stripeOf } from "./blueprint.ts";
 
 /** Hands what a block earned as opponents back to it as contenders. */
-export function fold(context: Context, ordering: number, block: number): void {
+export function fold(context: Context<PairBlueprint>, ordering: number, block: number): void {
   const { evaluator, blueprint } = context;
   const mirrors = context.read(`mirrors ${ordering}`, block);
   foldOpponents(evaluator, blueprint.grid, mirrors, stripeOf(blueprint, block)).forEach((folded, half) => {
@@ -15,7 +16,7 @@ export function fold(context: Context, ordering: number, block: number): void {
 }
 
 /** Sums each contender's signs into its tally, which is its rank but for a factor and an offset. */
-export function tally(context: Context, index: number, column: number): void {
+export function tally(context: Context<PairBlueprint>, index: number, column: number): void {
   const { evaluator, blueprint } = context;
   const { grid, count, instances } = blueprint;
   const ordering = blueprint.orderings[index];

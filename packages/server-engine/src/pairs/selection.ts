@@ -1,47 +1,34 @@
 // From ranks to the values and positions that hold them.
-import { edgeInputScale, evaluateEdge } from "../approximation/edge.ts";
-import { seriesInputScale } from "../approximation/paterson-stockmeyer.ts";
-import { evaluateComposite } from "../approximation/sign.ts";
 import type { Ciphertext } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
-import { type Blueprint, digitSpan, direction, rankOffset, type Sheet } from "./blueprint.ts";
-import type { Context } from "./context.ts";
-import { emit, lowerForResult, weighForResult } from "./results.ts";
+import type { Context } from "../statistics/context.ts";
+import { direction } from "../statistics/frame.ts";
+import { indexDigit } from "../statistics/positions.ts";
+import { emit, lowerForResult, weighForResult } from "../statistics/results.ts";
+import { evaluateStep } from "../statistics/step.ts";
+import { digitSpan, type PairBlueprint, paddedRankOffset, type Sheet } from "./blueprint.ts";
 
-/** What slots that test nothing are set to, so that they come out as "above". Where all rows do, the masks are 0. */
-const FLAT = 0.5;
-
-function holdsRank({ grid, count, instances }: Blueprint, block: number, column: number, lane: number): boolean {
+function holdsRank({ grid, count, instances }: PairBlueprint, block: number, column: number, lane: number): boolean {
   return block * grid.columns + column < count && lane < instances;
 }
 
-/** ±1 in each row, as the rank lies above or below the row's threshold. */
-function steps(context: Context, { ordering: index, thresholds }: Sheet, block: number): Ciphertext {
+/** ±1 in each row, as the rank lies above or below the row's threshold. Where no row tests, the masks are 0. */
+function steps(context: Context<PairBlueprint>, { ordering: index, thresholds }: Sheet, block: number): Ciphertext {
   const { evaluator, blueprint } = context;
-  const { grid } = blueprint;
-  const { unit, offset: shift, edge, stages } = blueprint.step;
+  const { grid, step } = blueprint;
   const ordering = blueprint.orderings[index];
-  const base = rankOffset(blueprint, ordering);
+  const base = paddedRankOffset(blueprint, ordering);
   const tested = (row: number, column: number, lane: number): boolean =>
-    row < thresholds.length && !(edge && thresholds[row] < 1) && holdsRank(blueprint, block, column, lane);
-  const weight = pattern(grid, (row, column, lane) =>
-    tested(row, column, lane) ? (direction(ordering) * unit) / 2 : 0,
-  );
-  const offset = pattern(grid, (row, column, lane) =>
-    tested(row, column, lane) ? (base - thresholds[row]) * unit + shift : FLAT,
-  );
-
-  const tallies = context.read(`tallies ${index}`, block);
-  const limbs = tallies.limbs - 1;
-  const signScale = seriesInputScale(evaluator, limbs - (edge?.doublings ?? 0), stages[0].width);
-  const scale = edge ? edgeInputScale(evaluator, edge, limbs, signScale) : signScale;
-  const distances = evaluator.combine({ terms: [[tallies, weight]], offset }, { drop: 1, scale });
-  return evaluateComposite(evaluator, edge ? evaluateEdge(evaluator, distances, edge) : distances, stages);
+    row < thresholds.length && !(step.edge && thresholds[row] < 1) && holdsRank(blueprint, block, column, lane);
+  return evaluateStep(evaluator, grid, step, context.read(`tallies ${index}`, block), {
+    slope: direction(ordering) / 2,
+    intercept: (row, column, lane) => (tested(row, column, lane) ? base - thresholds[row] : undefined),
+  });
 }
 
 /** 1 where a contender has the row's rank, in the lanes of all its digits. Squared, which crushes the noise of each 0. */
-function squaredMasks(context: Context, sheet: Sheet, block: number): Ciphertext {
+function squaredMasks(context: Context<PairBlueprint>, sheet: Sheet, block: number): Ciphertext {
   const { evaluator, blueprint } = context;
   const { grid, layout } = blueprint;
   const above = lowerForResult(context, sheet.payloads.length > 0 ? "picks" : "masks", steps(context, sheet, block));
@@ -55,12 +42,8 @@ function squaredMasks(context: Context, sheet: Sheet, block: number): Ciphertext
   return evaluator.combine({ products: [[masks, masks]] });
 }
 
-export function indexDigit({ indexBase }: Pick<Blueprint, "indexBase">, index: number, part: number): number {
-  return (Math.floor(index / indexBase ** part) % indexBase) - Math.floor(indexBase / 2);
-}
-
 /** Adds one block's share to each of the sheet's payloads. */
-export function select(context: Context, index: number, block: number): void {
+export function select(context: Context<PairBlueprint>, index: number, block: number): void {
   const { evaluator, blueprint } = context;
   const { grid } = blueprint;
   const sheet = blueprint.sheets[index];
@@ -82,7 +65,7 @@ export function select(context: Context, index: number, block: number): void {
 }
 
 /** Sums a payload along each row, which leaves the row's value and no trace of the column that it came from. */
-export function total(context: Context, index: number, payload: number): void {
+export function total(context: Context<PairBlueprint>, index: number, payload: number): void {
   const { evaluator, blueprint } = context;
   const { grid, layout, instances } = blueprint;
   const sheet = blueprint.sheets[index];

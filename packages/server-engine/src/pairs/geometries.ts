@@ -1,9 +1,9 @@
 // The ways to lay a request out in a ring.
 import type { Stored } from "@blindrank/shared-protocol";
-import type { Grid } from "../matrix/grid.ts";
-import type { Geometry } from "../statistics/blueprint.ts";
+import { type Grid, powerOfTwoAbove } from "../matrix/grid.ts";
+import type { Brief } from "../statistics/brief.ts";
+import type { Geometry } from "../statistics/frame.ts";
 import type { Scorer } from "../statistics/models.ts";
-import type { Brief } from "./brief.ts";
 
 /** A blend needs three rows. */
 const MIN_COLUMNS = 4;
@@ -12,10 +12,6 @@ const MAX_BASE = 512;
 /** Stored digits keep some margin, for circuits that are planned later. */
 const MAX_STORED_BASE = 128;
 const MAX_DIGIT_COUNT = 64;
-
-function powerOfTwoAbove(count: number): number {
-  return 2 ** Math.ceil(Math.log2(count));
-}
 
 /** One square if the values fit, with the other slots as lanes. Otherwise the largest tile. */
 function gridFor(slots: number, count: number): Grid {

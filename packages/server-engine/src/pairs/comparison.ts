@@ -1,10 +1,12 @@
 // One tile: the sign of contender − opponent in every slot, with ties settled as each ordering wants.
 import { evaluateComposite } from "../approximation/sign.ts";
-import type { Ciphertext, Evaluator, Weight } from "../evaluator/evaluator.ts";
+import type { Ciphertext, Weight } from "../evaluator/evaluator.ts";
 import { pattern } from "../matrix/grid.ts";
 import { opponentAt, tileHeight } from "../matrix/tiles.ts";
-import { type Blueprint, digitSpan, direction, type Ordering, stripeOf } from "./blueprint.ts";
-import type { Context } from "./context.ts";
+import type { Context } from "../statistics/context.ts";
+import type { Ordering } from "../statistics/frame.ts";
+import { merge, mergeDigits, tieSign, type Verdict } from "../statistics/verdict.ts";
+import { digitSpan, type PairBlueprint, stripeOf } from "./blueprint.ts";
 
 /** A block of contenders against a block of opponents, which is the same block or a later one. */
 export interface Tile {
@@ -12,41 +14,28 @@ export interface Tile {
   readonly block: number;
 }
 
-/** `sign` is −1, 0 or 1, and `equal` is 1 where it is 0. An `equal` that nobody uses is never computed. */
-interface Verdict {
-  readonly sign: Ciphertext;
-  readonly equal: Ciphertext;
-}
-
-/** The sign that a tie counts as. Under `ordinal`, a value follows its equals that came before it. */
-function tieSign(ordering: Ordering, opponentCameFirst: boolean): number {
-  const { ties } = ordering;
-  const follows = ties === "max" || (ties === "ordinal" && opponentCameFirst);
-  return ties === "average" ? 0 : direction(ordering) * (follows ? 1 : -1);
-}
-
 /** The position, among all values, of the opponent in each slot of a tile. */
-function opponentsOf(blueprint: Blueprint, { block }: Tile): (row: number, column: number) => number {
+function opponentsOf(blueprint: PairBlueprint, { block }: Tile): (row: number, column: number) => number {
   const stripe = stripeOf(blueprint, block);
   return (row, column) => block * blueprint.grid.rows + opponentAt(blueprint.grid, stripe, row, column);
 }
 
-function tieSignsOf(blueprint: Blueprint, tile: Tile, ordering: Ordering): (row: number, column: number) => number {
+function tieSignsOf(blueprint: PairBlueprint, tile: Tile, ordering: Ordering): (row: number, column: number) => number {
   const opponent = opponentsOf(blueprint, tile);
   const [after, before] = [tieSign(ordering, true), tieSign(ordering, false)];
   return (row, column) => (opponent(row, column) < tile.column * blueprint.grid.columns + column ? after : before);
 }
 
-export function isDiagonal({ grid }: Blueprint, { column, block }: Tile): boolean {
+export function isDiagonal({ grid }: PairBlueprint, { column, block }: Tile): boolean {
   return Math.floor(column / tileHeight(grid)) === block;
 }
 
-export function isPadded({ grid, count }: Blueprint, { block }: Tile): boolean {
+export function isPadded({ grid, count }: PairBlueprint, { block }: Tile): boolean {
   return (block + 1) * grid.rows > count;
 }
 
 /** Lifts every difference above 0 where the opponent is padding, and breaks ties if the comparison is strict. */
-function differenceOffset(blueprint: Blueprint, tile: Tile, part: number): Weight {
+function differenceOffset(blueprint: PairBlueprint, tile: Tile, part: number): Weight {
   const { grid, layout, count, orderings } = blueprint;
   const step = 1 / digitSpan(blueprint);
   const breaksTies = blueprint.strict && part === 0;
@@ -58,34 +47,22 @@ function differenceOffset(blueprint: Blueprint, tile: Tile, part: number): Weigh
   });
 }
 
-/** The higher digits decide, unless they are equal. */
-function merge(evaluator: Evaluator, high: Verdict, low: Verdict): Verdict {
-  return {
-    sign: evaluator.combine({ products: [[high.equal, low.sign]], terms: [[high.sign, 1]] }, { drop: 1 }),
-    equal: evaluator.multiply(high.equal, low.equal),
-  };
-}
-
-function compareParts(context: Context, tile: Tile, from: number, to: number): Verdict {
+function comparePart(context: Context<PairBlueprint>, tile: Tile, part: number): Verdict {
   const { evaluator, blueprint } = context;
-  if (to - from > 1) {
-    const middle = Math.ceil((from + to) / 2);
-    return merge(evaluator, compareParts(context, tile, middle, to), compareParts(context, tile, from, middle));
-  }
   const difference = evaluator.subtract(
-    context.read("contenders", tile.column, from),
-    context.read("opponents", tile.block, from),
-    differenceOffset(blueprint, tile, from),
+    context.read("contenders", tile.column, part),
+    context.read("opponents", tile.block, part),
+    differenceOffset(blueprint, tile, part),
   );
   const sign = evaluateComposite(evaluator, difference, blueprint.comparison);
   return { sign, equal: evaluator.combine({ products: [[sign, evaluator.negate(sign)]], offset: 1 }, { drop: 1 }) };
 }
 
 /** The verdict on whole values, in the lanes of their lowest digits. */
-function compareValues(context: Context, tile: Tile): Verdict {
+function compareValues(context: Context<PairBlueprint>, tile: Tile): Verdict {
   const { evaluator, blueprint } = context;
   const { digitLanes, instances } = blueprint.layout;
-  let verdict = compareParts(context, tile, 0, blueprint.digitParts);
+  let verdict = mergeDigits(evaluator, [0, blueprint.digitParts], (part) => comparePart(context, tile, part));
   for (let steps = instances; steps < digitLanes * instances; steps *= 2) {
     const high = { sign: evaluator.rotate(verdict.sign, steps), equal: evaluator.rotate(verdict.equal, steps) };
     verdict = merge(evaluator, high, verdict);
@@ -94,7 +71,7 @@ function compareValues(context: Context, tile: Tile): Verdict {
 }
 
 function settleTies(
-  { evaluator, blueprint }: Context,
+  { evaluator, blueprint }: Context<PairBlueprint>,
   { sign, equal }: Verdict,
   ordering: Ordering,
   tie: Weight,
@@ -115,7 +92,7 @@ function settleTies(
  * Adds a tile to its contenders' signs. Off the diagonal it also counts for its opponents, whose signs are the
  * negatives: the complement identity, which halves the number of tiles.
  */
-export function compare(context: Context, tile: Tile): void {
+export function compare(context: Context<PairBlueprint>, tile: Tile): void {
   const { blueprint } = context;
   const verdict = compareValues(context, tile);
   const diagonal = isDiagonal(blueprint, tile);

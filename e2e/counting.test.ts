@@ -1,0 +1,70 @@
+// Counting by levels, through the noisy simulator. The planner is not asked, so that small cases count too.
+import { inputSlots, numbersCodec, readAnswer } from "@blindrank/client-sdk/internal";
+import { describe, designByCounting, simulateJob } from "@blindrank/server-engine/internal";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { isRight, plainAnswer } from "../bench/src/reference.ts";
+import { worstError } from "../bench/src/simulation.ts";
+import { everyQuery, madeUp, queries } from "./support/arbitraries.ts";
+
+const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
+
+async function expectExact(vectors, asked, levels, encryption = "secret") {
+  const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });
+  const design = designByCounting(codec.request);
+  expect(design?.blueprint.method).toBe("counting");
+  const plan = describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 });
+  const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], levels);
+  expect(worstError(results)).toBeLessThanOrEqual(plan.errorBound);
+  const answer = readAnswer(codec, plan, results, answers);
+  vectors.forEach((values, instance) => {
+    asked.forEach((query, i) => {
+      if (!isRight(values, query, answer[instance][i]))
+        expect(answer[instance][i], JSON.stringify(query)).toEqual(plainAnswer(values, query));
+    });
+  });
+}
+
+function cases(maxLength, maxBatch) {
+  const sizes = fc.tuple(
+    fc.integer({ min: 1, max: maxLength }),
+    fc.integer({ min: 1, max: maxBatch }),
+    fc.oneof(fc.constantFrom(2, 16, 128), fc.integer({ min: 2, max: 200 })),
+  );
+  return fc.noBias(sizes).chain(([length, batch, levels]) => {
+    // The top level is also what empty rows look like.
+    const level = fc.oneof(fc.integer({ min: 0, max: levels - 1 }), fc.constantFrom(0, levels - 1));
+    const vector = fc.array(level, { minLength: length, maxLength: length });
+    return fc.tuple(
+      fc.array(vector, { minLength: batch, maxLength: batch }),
+      fc.array(queries(length).filter(countable), { minLength: 1, maxLength: maxBatch > 1 ? 1 : 3 }),
+      fc.constant(levels),
+      fc.constantFrom("secret", "public"),
+    );
+  });
+}
+
+test.each([
+  ["short columns", 20, 1, 24],
+  ["columns of several tiles", 700, 1, 12],
+  ["batches", 12, 150, 8],
+])("counted answers equal those of plain code for %s", async (_, maxLength, maxBatch, numRuns) => {
+  await fc.assert(
+    fc.asyncProperty(cases(maxLength, maxBatch), (chosen) => expectExact(...chosen)),
+    { numRuns, endOnFailure: true },
+  );
+});
+
+test.each([
+  ["all at the top level", 128, () => 127],
+  ["all at the lowest level", 129, () => 0],
+  ["on both sides of the highest bit", 300, (i) => 63 + (i % 2)],
+])("every counted query is exact for values %s", async (_, length, at) => {
+  await expectExact([Array.from({ length }, (_, i) => at(i))], everyQuery(length).filter(countable), 128);
+});
+
+test("the longest column is ranked and sorted by counting", async () => {
+  const values = madeUp(16_384, 11).map((level) => Math.min(level, 5) * 3);
+  await expectExact([values], [{ type: "rank" }], 16);
+  await expectExact([values], [{ type: "sort", descending: true }], 16);
+});
