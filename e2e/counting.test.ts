@@ -29,7 +29,7 @@ function cases(maxLength, maxBatch) {
   const sizes = fc.tuple(
     fc.integer({ min: 1, max: maxLength }),
     fc.integer({ min: 1, max: maxBatch }),
-    fc.oneof(fc.constantFrom(2, 16, 128), fc.integer({ min: 2, max: 200 })),
+    fc.oneof(fc.constantFrom(2, 16, 128, ...(maxLength <= 20 ? [1000] : [])), fc.integer({ min: 2, max: 200 })),
   );
   return fc.noBias(sizes).chain(([length, batch, levels]) => {
     // The top level is also what empty rows look like.

@@ -206,7 +206,7 @@ test.each([100, 65_535])(
 );
 
 describe("a job of several blocks", () => {
-  const values = madeUp(600, 16);
+  const values = madeUp(256, 128);
   const expected = [plainAnswer(values, RANK)];
 
   test("gives the same result on 1 thread and on 3, byte for byte", async () => {

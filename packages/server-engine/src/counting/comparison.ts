@@ -1,17 +1,22 @@
 // The sign of value − level in every slot of a tile. The level is public, so a bit's verdict is linear, and no
 // polynomial is needed: the only error is noise.
-import type { Weight } from "../evaluator/evaluator.ts";
-import { PRIME_SCALE } from "../evaluator/noise.ts";
+import type { Ciphertext, Evaluator, Weight } from "../evaluator/evaluator.ts";
+
 import { pattern } from "../matrix/grid.ts";
 import type { Context } from "../statistics/context.ts";
 import { merge, mergeDigits, type Verdict } from "../statistics/verdict.ts";
 import { type CountingBlueprint, columnBits, needsRanks } from "./blueprint.ts";
 
-/** As much as clients accept. The server raises it to the scale of two primes. */
-const WIDE_INPUT_SCALE = 2 ** 48;
+/** Clients encrypt at no more than 2⁴⁹, so at two primes a level the server raises their scale by this. */
+const WIDE_LIFT = 2 ** 12;
 
-export function bitScale({ width }: CountingBlueprint): number {
-  return width === 1 ? PRIME_SCALE : WIDE_INPUT_SCALE;
+function lift({ width }: CountingBlueprint): number {
+  return width === 1 ? 1 : WIDE_LIFT;
+}
+
+/** Under this scale of the inputs, the scales of the merges stay put. */
+export function bitScale(evaluator: Evaluator, blueprint: CountingBlueprint, limbs: number): number {
+  return evaluator.divisor(limbs - 1, blueprint.width) / lift(blueprint);
 }
 
 /** Without ranks, a tie may count as "not above" from the lowest bit on, and then `equal` is of no use. */
@@ -26,39 +31,25 @@ export function sharesLowBits(blueprint: CountingBlueprint): boolean {
 
 function compareBit(context: Context<CountingBlueprint>, tile: number, bit: number): Verdict {
   const { evaluator, blueprint } = context;
-  const { grid, width } = blueprint;
+  const { grid } = blueprint;
   const varies = bit < columnBits(blueprint);
   const ofLevelBit = (weigh: (levelBit: number) => number): Weight =>
     varies ? pattern(grid, (_, column) => weigh((column >> bit) & 1)) : weigh(((tile * grid.columns) >> bit) & 1);
 
-  const scale = PRIME_SCALE ** width;
-  const half = evaluator.combine({ terms: [[context.read("input", bit), 1]], offset: 0.5 }, { scale });
+  const input = context.read("input", bit);
+  const scale = input.scale * lift(blueprint);
+  const half = evaluator.combine({ terms: [[input, 1]], offset: 0.5 }, { scale });
   // The value's bit is now ±½. Weights that vary take a prime, and both halves of a verdict keep one shape.
   const drop = varies ? 1 : 0;
-  const affine = (weight: Weight, offset: Weight): Verdict["sign"] => {
-    const masks = typeof weight !== "number";
-    const target = masks ? { drop, scale } : { limbs: half.limbs - drop };
-    return evaluator.combine({ terms: [[half, weight]], offset }, target);
-  };
-  const equal = affine(
-    ofLevelBit((k) => 2 * k - 1),
-    0.5,
-  );
-  if (bit > 0 || !isStrict(blueprint))
-    return {
-      equal,
-      sign: affine(
-        1,
-        ofLevelBit((k) => 0.5 - k),
-      ),
-    };
-  return {
-    equal,
-    sign: affine(
-      ofLevelBit((k) => 2 - 2 * k),
-      ofLevelBit((k) => -k),
-    ),
-  };
+  const affine = (weight: Weight, offset: Weight): Ciphertext =>
+    evaluator.combine(
+      { terms: [[half, weight]], offset },
+      typeof weight === "number" ? { limbs: half.limbs - drop } : { drop, scale },
+    );
+  const [agreement, difference] = [ofLevelBit((k) => 2 * k - 1), ofLevelBit((k) => 0.5 - k)];
+  const [aboveWeight, aboveOffset] = [ofLevelBit((k) => 2 - 2 * k), ofLevelBit((k) => -k)];
+  const sign = bit === 0 && isStrict(blueprint) ? affine(aboveWeight, aboveOffset) : affine(1, difference);
+  return { sign, equal: affine(agreement, 0.5) };
 }
 
 function compareBits(context: Context<CountingBlueprint>, tile: number, bits: readonly [number, number]): Verdict {

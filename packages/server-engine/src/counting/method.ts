@@ -37,7 +37,7 @@ export const COUNTING: Method<CountingBlueprint, CountingTask> = {
     else if (task.kind === "count") count(context, task.tile);
     else (task.kind === "tally" ? tally : total)(context, task.demand);
   },
-  inputScale: (_, blueprint) => bitScale(blueprint),
+  inputScale: bitScale,
   heldValues: ({ demands }) => 2 + demands.length,
   field: countedField,
 };

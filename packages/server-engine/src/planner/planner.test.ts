@@ -87,9 +87,12 @@ describe.each([
   ["a mode", { kind: "categories", length: 2000, categories: 40 }, [{ type: "mode" }]],
   ["scores", { kind: "samples", batch: 50, model: "model" }, [{ type: "argmin" }], compileModel("model", model)],
 ])("for %s", (_, input, queries, scorer = undefined) => {
-  /** All of a step but its plaintexts and the index in its name. */
+  /** All of a step but its weights and the index in its name. */
   const outline = (program) =>
-    JSON.stringify(program, (key, value) => (key === "name" ? familyOf(value) : key === "constant" ? 0 : value));
+    JSON.stringify(program, (key, value) => {
+      if (key === "scaled") return value.map(([register]) => register);
+      return key === "name" ? familyOf(value) : key === "constant" ? 0 : value;
+    });
 
   test("the sampled tasks stand for all tasks", () => {
     const design = designOf(input, queries, scorer);

@@ -7,7 +7,7 @@ import type { Wish } from "./wishes.ts";
 /** A way from the inputs to the masked results: stages of tasks, which can run in any order on any thread or machine. */
 export interface Method<Blueprint extends Frame, Task extends { readonly kind: string }> {
   stages(blueprint: Blueprint): Task[][];
-  /** Tasks of a stage that agree in this have the same steps, and differ only in their names and plaintexts. */
+  /** Tasks of a stage that agree in this have the same steps, and differ only in their names and weights. */
   signature(blueprint: Blueprint, task: Task): string;
   trace(context: Context<Blueprint>, task: Task): void;
   /** The scale that the client encrypts at. */
