@@ -56,6 +56,10 @@ describe("every answer equals that of plain code", () => {
     );
   });
 
+  test("for the same blend asked twice", async () => {
+    await expectExact([madeUp(6, 2 ** 16)], [{ type: "quantile", q: [0.5, 0.5] }, { type: "median" }]);
+  });
+
   test("for a batch that takes several groups of ciphertexts", async () => {
     await expectExact(
       [1, 2, 3].map((seed) => madeUp(150, 100, seed)),

@@ -134,6 +134,7 @@ export function arrange(
   const places: Record<string, Place[]> = {};
   // Long runs go first, so that shorter ones find their rows already there.
   for (const wish of wishes.filter((wish) => wish.kind !== "ranks").sort((a, b) => b.run.count - a.run.count)) {
+    if (places[nameOfWish(wish)]) continue;
     const found = packer.place(
       distinct.findIndex((ordering) => sameOrdering(ordering, wish.ordering)),
       wish.run,
