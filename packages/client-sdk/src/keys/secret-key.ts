@@ -12,6 +12,7 @@ import {
   UniformStream,
 } from "@blindrank/ckks";
 import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import { inOrder } from "../pipeline.ts";
 import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
 import { type Scratch, withScratch } from "./scratch.ts";
 
@@ -37,12 +38,11 @@ async function encryptInto(
   const { ring } = scratch;
   const noisy = scratch.noisy(message);
   const [product, sum] = scratch.take(2);
-  const expand = (limb: number): Promise<Uint32Array> =>
-    stream.limb(index, limb, ring.ringDimension, ring.primes[limb]);
-  const uniform = secret.slice(0, LIMBS_AHEAD).map((_, limb) => expand(limb));
-  for (const limb of secret.keys()) {
-    if (limb + LIMBS_AHEAD < secret.length) uniform.push(expand(limb + LIMBS_AHEAD));
-    const [c1] = await Promise.all(uniform.splice(0, 1));
+  const uniform = secret.map((_, limb) => async () => ({
+    limb,
+    c1: await stream.limb(index, limb, ring.ringDimension, ring.primes[limb]),
+  }));
+  for await (const { limb, c1 } of inOrder(uniform, LIMBS_AHEAD)) {
     ring.words(product).set(c1);
     ring.sum(product, limb, { pairs: [[product, secret[limb]]] });
     liftLimb(ring, sum, limb, noisy);
