@@ -1,5 +1,6 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { benchmarkBrowser } from "./browser.ts";
 import { benchmarkClients } from "./clients.ts";
 import { benchmarkCollection } from "./collection.ts";
 import { loadValues } from "./inputs.ts";
@@ -11,7 +12,7 @@ import { benchmarkSpeed, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
 import { benchmarkWorkers } from "./workers.ts";
 
 const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB,…] [--long | --soak RUNS | --simulate | --profile]
-                 [--collection N | --workers N | --clients N]
+                 [--collection N | --workers N | --clients N | --browser]
 
   FILE         a job of size N takes its first N values (default: made-up ones, two decimals in [0, 1])
   --jobs       default: ${USUAL_JOBS}
@@ -22,7 +23,8 @@ const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB
 
   --collection N  the median of N separate contributions up to 1,000,000 (usually 100)
   --workers N     a rank of N values on one worker and on two, with Redis (usually 1024)
-  --clients N     N clients at once, with the server's memory and /healthz watched (usually 20)`;
+  --clients N     N clients at once, with the server's memory and /healthz watched (usually 20)
+  --browser       the demo in Chromium: from click to answer, and a contributor's encryption`;
 
 async function main(): Promise<boolean> {
   const { values: flags, positionals } = parseArgs({
@@ -38,6 +40,7 @@ async function main(): Promise<boolean> {
       collection: { type: "string" },
       workers: { type: "string" },
       clients: { type: "string" },
+      browser: { type: "boolean" },
       help: { type: "boolean" },
     },
   });
@@ -57,6 +60,7 @@ async function main(): Promise<boolean> {
   if (flags.collection) return benchmarkCollection(Number(flags.collection), threads);
   if (flags.workers) return benchmarkWorkers(Number(flags.workers), values);
   if (flags.clients) return benchmarkClients(Number(flags.clients), threads);
+  if (flags.browser) return benchmarkBrowser(values, threads);
   return benchmarkSpeed(flags.jobs ?? (flags.long ? LONG_JOBS : USUAL_JOBS), values, threads);
 }
 

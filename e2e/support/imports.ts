@@ -23,8 +23,8 @@ const LAYERS: Readonly<Record<string, number>> = {
   "server-engine": 2,
   tables: 0,
   "eval-server": 3,
-  cli: 4,
   "demo-web": 4,
+  cli: 5,
 };
 /** `tables` knows nothing of encryption, and only apps read files. */
 const FIRST_APP_LAYER = LAYERS["eval-server"];

@@ -20,6 +20,8 @@ export interface ServerOptions extends Pick<EngineOptions, "threads" | "kernels"
   readonly hosts?: readonly string[] | undefined;
   /** Origins whose pages may call the server. */
   readonly origins?: readonly string[] | undefined;
+  /** The folder of a built web page, to serve at `/` without a token. None by default. */
+  readonly page?: string | undefined;
   /** For the job that runs. One that cannot run within it is refused. By default half the machine's, up to 3.9 GiB. */
   readonly memoryBytes?: number | undefined;
   /** For each owner; 20 GB by default. */
@@ -54,6 +56,7 @@ const optionsSchema = z.object({
   redis: z.string().optional(),
   hosts: z.array(z.string().regex(/^[\w.-]+$/, "expected a host name, without a port")).default([]),
   origins: z.array(origin).default([]),
+  page: z.string().min(1).optional(),
   memoryBytes: z
     .number()
     .positive()

@@ -7,6 +7,7 @@ import type { Coordinator } from "./cluster/coordinator.ts";
 import { Collections } from "./collections.ts";
 import { Datasets } from "./datasets.ts";
 import { createApp } from "./http/app.ts";
+import { readPage } from "./http/page.ts";
 import { Queue } from "./jobs/queue.ts";
 import { JobRecords } from "./jobs/records.ts";
 import { Runner } from "./jobs/runner.ts";
@@ -24,6 +25,8 @@ export interface Server {
   readonly url: string;
   /** The token that was given, or that this first start made. Stored ones cannot be shown again. */
   readonly token: string | undefined;
+  /** A new token for the owner "default", if that owner has one. It is not stored, and ends with this run. */
+  lendToken(): string | undefined;
   /** Lets the requests under way finish. The job under way runs again at the next start. */
   close(): Promise<void>;
 }
@@ -98,6 +101,7 @@ async function assemble(options: ServerOptions, opened: (() => unknown)[]): Prom
   const app = await createApp({
     ...settings,
     hosts: [settings.host, ...settings.hosts],
+    page: settings.page === undefined ? undefined : await readPage(settings.page),
     monitor,
     identify: (token) => (coordinator?.admits(token) ? { role: "worker", owner: "" } : tokens.identify(token)),
     serviceFor: (caller) => serviceFor(parts, caller),
@@ -108,7 +112,7 @@ async function assemble(options: ServerOptions, opened: (() => unknown)[]): Prom
   const token = settings.token ?? (tokens.everMade ? undefined : tokens.add(DEFAULT_OWNER));
   runner.wake();
   monitor.log.info({ url, waiting: records.waiting }, "listening");
-  return { url, token };
+  return { url, token, lendToken: () => tokens.lend() };
 }
 
 export async function startServer(options: ServerOptions = {}): Promise<Server> {

@@ -1,4 +1,5 @@
-import type { ServerOptions } from "@blindrank/eval-server";
+import { fileURLToPath } from "node:url";
+import type { Server, ServerOptions } from "@blindrank/eval-server";
 import { type Command, Option } from "commander";
 import { addEngineFlags, dataOption, parseWhole, tokenOption } from "../arguments.ts";
 import { readModels } from "../files.ts";
@@ -16,6 +17,8 @@ interface Flags
   memory?: number;
   hosts?: string[];
   origins?: string[];
+  demo?: boolean;
+  link?: boolean;
 }
 
 /** A flag that the variable BLINDRANK_ITS_NAME can stand in for. */
@@ -53,7 +56,17 @@ function untilSignal(): Promise<void> {
   });
 }
 
-async function serve({ token, models, storage, memory, redis, ...options }: Flags): Promise<void> {
+/** The token is in the fragment, which browsers never send, and is good for this run alone. */
+function demoLink(server: Server): string {
+  const link = new URL(server.url);
+  // Browsers encrypt only on a secure origin, which loopback is and "every address" is not.
+  if (["0.0.0.0", "[::]"].includes(link.hostname)) link.hostname = "localhost";
+  const token = server.lendToken();
+  if (token) link.hash = `token=${token}`;
+  return link.href;
+}
+
+async function serve({ token, models, storage, memory, redis, demo, link, ...options }: Flags): Promise<void> {
   const { startServer } = await import("@blindrank/eval-server");
   const server = await startServer({
     ...options,
@@ -62,9 +75,13 @@ async function serve({ token, models, storage, memory, redis, ...options }: Flag
     storageBytes: storage && storage * MEGABYTE,
     memoryBytes: memory && memory * MEGABYTE,
     models: await readModels(models),
+    page: demo ? fileURLToPath(new URL(".", import.meta.resolve("@blindrank/demo-web/index.html"))) : undefined,
   });
   const stopped = untilSignal();
-  if (!token && server.token) note(`Clients need this token, which will not be shown again: ${server.token}`);
+  const firstStart = !token && server.token;
+  if (firstStart) note(`Clients need this token, which will not be shown again: ${server.token}`);
+  // Where stderr is collected as a log, a later start adds no token to it unasked.
+  if (demo && (link || firstStart || process.stderr.isTTY)) note(`Open the demo: ${demoLink(server)}`);
   print(server.url);
   await stopped;
   await server.close();
@@ -92,7 +109,7 @@ async function work({
 }
 
 export function addServeCommand(program: Command): void {
-  const command = program.command("serve").description("run an evaluation server, and print its URL");
+  const command = program.command("serve").description("run an evaluation server with the web demo, and print its URL");
   const options = [
     setting("--port <port>", "0 takes any free one (default: 8470)", parseWhole(0)),
     setting("--host <host>", "the address to listen on (default: 127.0.0.1)"),
@@ -101,6 +118,8 @@ export function addServeCommand(program: Command): void {
     setting("--redis <url>", "run jobs on workers, through this Redis"),
     setting("--hosts <a,b,…>", "host names to answer under, besides localhost and addresses", parseList),
     setting("--origins <a,b,…>", "origins whose pages may call the server", parseList),
+    setting("--no-demo", "serve no web page"),
+    setting("--link", "print the demo's link, with its token, even if stderr is not a terminal"),
     setting("--models <file>", "a JSON file of models that clients may use"),
     setting("--storage <megabytes>", "stored bytes for each owner (default: 20000)", parseWhole(1)),
     setting("--max-job-seconds <s>", "the longest job, by its plan (default: 21600)", parseWhole(1)),

@@ -20,6 +20,7 @@ export interface TokenInfo {
 export class Tokens {
   readonly #database: Database;
   readonly #given: string | undefined;
+  readonly #lent = new Set<string>();
 
   /** `given` works for as long as this server runs, and is not stored. */
   constructor(database: Database, given?: string) {
@@ -42,6 +43,14 @@ export class Tokens {
     }
     const token = randomId();
     this.grant(sha256(token), { role: "owner", owner });
+    return token;
+  }
+
+  /** A token for the default owner that is kept in memory alone. It cannot undo the revoking of that owner. */
+  lend(): string | undefined {
+    if (!this.#isActive(DEFAULT_OWNER)) return undefined;
+    const token = randomId();
+    this.#lent.add(sha256(token));
     return token;
   }
 
@@ -86,15 +95,18 @@ export class Tokens {
   identify(token: string): Caller | undefined {
     const hash = sha256(token);
     if (hash === this.#given) return { role: "owner", owner: DEFAULT_OWNER };
-    const row = this.#database.get<Caller>(
-      "SELECT role, owner, collection FROM tokens WHERE hash = ? AND NOT revoked",
-      hash,
+    const row: Caller | undefined = this.#lent.has(hash)
+      ? { role: "owner", owner: DEFAULT_OWNER }
+      : this.#database.get<Caller>("SELECT role, owner, collection FROM tokens WHERE hash = ? AND NOT revoked", hash);
+    if (!row || !this.#isActive(row.owner)) return undefined;
+    return { role: row.role, owner: row.owner, collection: row.collection ?? undefined };
+  }
+
+  #isActive(owner: string): boolean {
+    return Boolean(
+      (owner === DEFAULT_OWNER && this.#given) ||
+        this.#database.get("SELECT 1 FROM tokens WHERE role = 'owner' AND owner = ? AND NOT revoked", owner),
     );
-    if (!row) return undefined;
-    const active =
-      (row.owner === DEFAULT_OWNER && this.#given) ||
-      this.#database.get("SELECT 1 FROM tokens WHERE role = 'owner' AND owner = ? AND NOT revoked", row.owner);
-    return active ? { role: row.role, owner: row.owner, collection: row.collection ?? undefined } : undefined;
   }
 }
 

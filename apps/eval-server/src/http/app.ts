@@ -21,6 +21,7 @@ import { type Caller, checkRoute } from "../access/callers.ts";
 import { failureOf } from "../failure.ts";
 import type { Monitor } from "../monitor.ts";
 import { authenticate, checkHost, checkOrigin } from "./guards.ts";
+import { addPage, isForPage, type Page } from "./page.ts";
 
 /** One chunk and its header. */
 const MAX_BODY_BYTES = CHUNK_BYTES + 2 ** 19;
@@ -72,13 +73,16 @@ export interface AppOptions {
   readonly hosts: readonly string[];
   readonly origins: readonly string[];
   readonly requestsPerMinute: number;
+  readonly page: Page | undefined;
   readonly monitor: Monitor;
   readonly identify: (token: string) => Caller | undefined;
   readonly serviceFor: (caller: Caller) => Service;
 }
 
 /** The route's name if there is such a route, so that nothing a caller wrote reaches a log or a metric. */
-function routeOf({ routeOptions, params }: FastifyRequest): Route | "healthz" | "metrics" | undefined {
+function routeOf(request: FastifyRequest): Route | "healthz" | "metrics" | "page" | undefined {
+  const { routeOptions, params } = request;
+  if (isForPage(request)) return "page";
   if (routeOptions.url === "/healthz") return "healthz";
   if (routeOptions.url === "/metrics") return "metrics";
   const { path } = Object(params);
@@ -89,6 +93,7 @@ export async function createApp({
   hosts,
   origins,
   requestsPerMinute,
+  page,
   monitor,
   identify,
   serviceFor,
@@ -113,6 +118,8 @@ export async function createApp({
   app.addHook("onRequest", async (request) => {
     if (routeOf(request) === "healthz") return;
     checkHost(request.headers.host, hosts);
+    // Only a browser sets this header, and only for a page that came from here.
+    if (page && request.headers["sec-fetch-site"] === "same-origin") return;
     checkOrigin(request.headers.origin, origins);
   });
   await app.register(cors, {
@@ -123,7 +130,7 @@ export async function createApp({
   });
   app.addHook("onRequest", async (request) => {
     const route = routeOf(request);
-    if (route === "healthz") return;
+    if (route === "healthz" || route === "page") return;
     callers.set(request, authenticate(request.headers.authorization, identify));
     if (!route) throw noSuchRoute();
     checkRoute(callerOf(request), route);
@@ -148,6 +155,7 @@ export async function createApp({
   app.removeAllContentTypeParsers();
   app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
 
+  if (page) addPage(app, page);
   app.get("/healthz", async () => ({ status: "ok" }));
   app.get("/metrics", async (_request, reply) =>
     reply.type(monitor.registry.contentType).send(await monitor.registry.metrics()),

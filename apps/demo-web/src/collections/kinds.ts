@@ -1,0 +1,116 @@
+// Auctions and surveys are collections with certain rules. What a page says of one comes from the rules alone.
+import type { Collection, CollectionOptions, Entry, Query } from "@blindrank/client-sdk";
+import { exact } from "../parts/wording.ts";
+
+export type Rules = Collection["rules"];
+
+interface Words {
+  readonly name: string;
+  readonly entry: string;
+  readonly entries: string;
+}
+
+interface Kind extends Words {
+  readonly pitch: string;
+  readonly defaults: CollectionOptions & { readonly title: string; readonly minimum: number };
+}
+
+export const KINDS = {
+  auction: {
+    name: "Sealed-bid auction",
+    entry: "bid",
+    entries: "bids",
+    pitch: "The highest bidder wins, and pays the second-highest bid. Even the winning bid stays sealed.",
+    defaults: {
+      title: "A signed first edition",
+      format: { min: 0, max: 500, step: 5 },
+      capacity: 8,
+      minimum: 2,
+      allow: [{ type: "argmax" }, { type: "kth", k: 2, descending: true }],
+    },
+  },
+  survey: {
+    name: "Salary survey",
+    entry: "salary",
+    entries: "salaries",
+    pitch: "Everyone enters a salary. You learn the median and the quartiles, and not who earns what.",
+    defaults: {
+      title: "Yearly salary in our team",
+      format: { min: 0, max: 250_000, step: 1000 },
+      capacity: 16,
+      minimum: 6,
+      allow: [{ type: "quantile", q: [0.25, 0.5, 0.75] }],
+    },
+  },
+} as const satisfies Record<string, Kind>;
+
+/** The command line and the SDK can make any other rules. */
+export function wordsFor({ allow }: Rules): Words {
+  const same = ({ defaults }: Kind): boolean => JSON.stringify(defaults.allow) === JSON.stringify(allow);
+  return Object.values(KINDS).find(same) ?? { name: "Collection", entry: "value", entries: "values" };
+}
+
+/** Whether some answer points at an entry, so that its label matters. */
+export function namesEntries({ allow }: Rules): boolean {
+  return allow.some(({ type }) => ["rank", "argsort", "argmin", "argmax", "mask", "top"].includes(type));
+}
+
+const QUANTILE_NAMES: Readonly<Record<number, string>> = {
+  0.25: "Lower quartile",
+  0.5: "Median",
+  0.75: "Upper quartile",
+};
+
+function placeName({ k, descending }: { k: number; descending?: boolean }): string {
+  const suffixes: Record<string, string> = { one: "st", two: "nd", few: "rd", other: "th" };
+  return `${k}${suffixes[new Intl.PluralRules("en", { type: "ordinal" }).select(k)]} ${descending ? "highest" : "lowest"}`;
+}
+
+/** One thing that the organiser learns: its name, and how to word it once it is known. */
+export type Disclosure = readonly [name: string, word: (answer: never, labels: readonly string[]) => string];
+
+export function disclosuresOf(query: Query, { entry, entries }: Words): Disclosure[] {
+  const who = (index: number, labels: readonly string[]): string => labels[index];
+  const list =
+    <Item>(word: (item: Item, labels: readonly string[], i: number) => string) =>
+    (items: Item[], labels: readonly string[]): string =>
+      items.map((item, i) => word(item, labels, i)).join("; ");
+  switch (query.type) {
+    case "min":
+      return [[`The lowest ${entry}`, exact]];
+    case "max":
+      return [[`The highest ${entry}`, exact]];
+    case "argmin":
+      return [[`Whose ${entry} is lowest`, who]];
+    case "argmax":
+      return [[`Whose ${entry} is highest`, who]];
+    case "kth":
+      return [[`The ${placeName(query)} ${entry}`, exact]];
+    case "mask":
+      return [[`Whose ${entry} is ${placeName(query)}`, (mask: boolean[], labels) => labels[mask.indexOf(true)]]];
+    case "median":
+      return [[QUANTILE_NAMES[0.5], exact]];
+    case "quantile":
+      return [query.q]
+        .flat()
+        .map((q, i) => [
+          QUANTILE_NAMES[q] ?? `Quantile ${q}`,
+          (answer: number | number[]) => exact([answer].flat()[i]),
+        ]);
+    case "rank":
+      return [["Everyone's rank", list<number>((rank, labels, i) => `${labels[i]}: ${rank}`)]];
+    case "argsort":
+      return [[`Everyone's place, from the ${query.descending ? "highest" : "lowest"}`, list(who)]];
+    case "sort":
+      return [[`Every ${entry}, in order`, list(exact)]];
+    case "top":
+      return [
+        [
+          `The ${query.k} highest ${entries}, and whose they are`,
+          list<Entry>(({ index, value }, labels) => `${labels[index]}: ${exact(value)}`),
+        ],
+      ];
+    case "mode":
+      return [[`The most frequent ${entry}`, exact]];
+  }
+}

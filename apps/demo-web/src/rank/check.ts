@@ -1,0 +1,40 @@
+// The labelled check that follows an encrypted answer. It gives a verdict alone, so it cannot be a source of answers.
+import type { Query } from "@blindrank/client-sdk";
+import type { Data } from "./questions.ts";
+
+export function agreesWithPlain(cells: Data["cells"], query: Query, answer: unknown): boolean {
+  const descending = "descending" in query ? query.descending : query.type === "max" || query.type === "top";
+  const entries = cells
+    .flatMap((value, index) => (value === null ? [] : [{ index, value }]))
+    .sort((a, b) => (descending ? b.value - a.value : a.value - b.value));
+  const sorted = entries.map(({ value }) => value);
+  const equals = (expected: unknown): boolean => JSON.stringify(answer) === JSON.stringify(expected);
+
+  switch (query.type) {
+    case "rank": {
+      const ranks = cells.map((): number | null => null);
+      entries.forEach(({ index, value }, i) => {
+        const [min, max] = [sorted.indexOf(value) + 1, sorted.lastIndexOf(value) + 1];
+        ranks[index] = { min, max, average: (min + max) / 2, ordinal: i + 1 }[query.ties ?? "average"];
+      });
+      return equals(ranks);
+    }
+    case "sort":
+      return equals(sorted);
+    case "argsort":
+      return equals(entries.map(({ index }) => index));
+    case "top":
+      return equals(entries.slice(0, query.k));
+    case "median":
+    case "quantile":
+      return ("q" in query ? [query.q].flat() : [0.5]).every((q, i) => {
+        const position = q * (sorted.length - 1);
+        const [lower, upper, share] = [sorted[Math.floor(position)], sorted[Math.ceil(position)], position % 1];
+        // Floats round at each step of the blend, and the SDK only once.
+        const slack = 4 * Number.EPSILON * Math.max(Math.abs(lower), Math.abs(upper)) + Number.MIN_VALUE;
+        return Math.abs(lower * (1 - share) + upper * share - ([answer].flat()[i] as number)) <= slack;
+      });
+    default:
+      return equals(sorted["k" in query ? query.k - 1 : 0]);
+  }
+}

@@ -1,0 +1,64 @@
+// From a table and the user's choices to one column of values.
+import { type ColumnInfo, type ReadOptions, TableError, type TableFile } from "@blindrank/tables";
+import type { Data } from "./questions.ts";
+
+export const NO_LABELS = "none";
+
+/** Whatever is left out is guessed. */
+export interface Choices extends ReadOptions {
+  readonly labels?: string;
+}
+
+export interface Reading {
+  readonly columns: readonly ColumnInfo[];
+  /** With the guesses filled in. */
+  readonly choices: Choices;
+  readonly data?: Data;
+  readonly fault?: string;
+}
+
+/** One pasted line is a list, where a file's one line would be a row. A lone comma may be a decimal mark. */
+export function asTable(pasted: string): string {
+  const text = pasted.trim();
+  if (/\n|^[[{]/.test(text)) return pasted;
+  const words = text.split(/[,;]?[ \t]+|;/);
+  return (words.length === 1 && /,.*,/.test(text) ? text.split(",") : words).join("\n");
+}
+
+export function titleOf({ name, column }: ColumnInfo): string {
+  return name ?? `Column ${column}`;
+}
+
+/** The reader's cures name the command's flags, and here they are controls. */
+function withoutFlags(message: string): string {
+  return message
+    .replace(/\b([Pp])ass (?=(another )?--)/g, (_, p) => (p === "P" ? "Choose " : "choose "))
+    .replace("pass it to --column", "choose --header")
+    .replace(/--decimal (point|comma)/g, "“Decimal mark: $1”")
+    .replace(/--sheet( NAME)?/g, "“Sheet”")
+    .replaceAll("--no-header", "“First row: data”")
+    .replaceAll("--header", "“First row: names”")
+    .replace(/--column( NAME)?/g, "“Column”");
+}
+
+export function read(file: TableFile, wanted: Choices): Reading {
+  let columns: ColumnInfo[] = [];
+  let choices = { sheet: file.sheets.at(0), ...wanted };
+  try {
+    columns = file.columns(choices);
+    const first = (kind: ColumnInfo["kind"]): string | undefined => columns.find((info) => info.kind === kind)?.column;
+    const column = wanted.column ?? first("number") ?? first("date") ?? columns[0]?.column;
+    const labels = wanted.labels ?? first("text") ?? NO_LABELS;
+    choices = { ...choices, column, labels };
+    const { name = "Value", cells, dates } = file.numbers(choices);
+    const names = labels === NO_LABELS ? undefined : file.labels({ ...choices, column: labels });
+    return {
+      columns,
+      choices,
+      data: { name, cells, dates, labels: names && { ...names, name: names.name ?? "Label" } },
+    };
+  } catch (error) {
+    if (!(error instanceof TableError)) throw error;
+    return { columns, choices, fault: withoutFlags(error.message) };
+  }
+}

@@ -1,0 +1,33 @@
+// The one place that decides which key and which options each call gets.
+import { type Client, type Collection, connect, KeySet, openCollection } from "@blindrank/client-sdk";
+import { send } from "../wire/send.ts";
+import type { SavedServer } from "./saved.ts";
+import { save } from "./store.ts";
+
+/** Someone is watching, so a lost server is reported far sooner than by the SDK's default. */
+export const RETRY_SECONDS = 8;
+
+/** Read anew each time, since another tab may have imported a key. */
+export function currentKeys(): Promise<KeySet> {
+  return KeySet.stored();
+}
+
+/** The key that was in use is set aside and not lost, since collections may hang on it. */
+export async function switchKeys(keys: KeySet): Promise<void> {
+  const earlier = await currentKeys().catch((error) => {
+    // An import is the cure for a damaged key.
+    if (error.cause?.code !== "INVALID_MESSAGE") throw error;
+    return keys;
+  });
+  await earlier.store(earlier.id, { replace: true });
+  await keys.store("default", { replace: true });
+  save(({ earlierKeys }) => ({ earlierKeys: [...earlierKeys, earlier.id].filter((id) => id !== keys.id) }));
+}
+
+export async function clientOf(server: SavedServer, fetch = send): Promise<Client> {
+  return connect({ ...server, keys: await currentKeys(), retrySeconds: RETRY_SECONDS, fetch });
+}
+
+export function collectionOf(link: string, fetch = send): Promise<Collection> {
+  return openCollection(link, { retrySeconds: RETRY_SECONDS, fetch });
+}

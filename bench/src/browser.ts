@@ -1,0 +1,103 @@
+// The demo in Chromium. Each job gets a new server and a new browser profile, so it makes and sends all its keys.
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { connect, KeySet, openCollection } from "@blindrank/client-sdk";
+import { type Browser, chromium, type Locator, type Page } from "playwright-core";
+import { isRight } from "./reference.ts";
+import { type ServerProcess, Site } from "./site.ts";
+import { startTable, verdict } from "./table.ts";
+import { createYardstick } from "./yardstick.ts";
+
+const LENGTH = 128;
+/** As in the benchmark of a collection. */
+const SURVEY = { format: { min: 0, max: 1_000_000, step: 1 }, capacity: 100, minimum: 1 };
+const SALARY = 61_250;
+const PATIENCE_MS = 300_000;
+
+interface Measurement {
+  readonly seconds: number;
+  readonly right: boolean;
+}
+
+type Job = (page: Page, endpoint: ServerProcess["endpoint"]) => Promise<Measurement>;
+
+/** By the page's own clock, since Playwright looks only now and then. `selector` is what shows that it is done. */
+async function timeClick(page: Page, button: Locator, selector: string): Promise<number> {
+  await page.evaluate(`addEventListener("click", ({ timeStamp }) => new MutationObserver(() => {
+    if (document.querySelector(${JSON.stringify(`${selector}, [role=alert]`)})) {
+      globalThis.seconds ??= (performance.now() - timeStamp) / 1000;
+    }
+  }).observe(document.body, { childList: true, subtree: true }), { once: true })`);
+  await button.click();
+  await page.locator(`${selector}, [role=alert]`).first().waitFor();
+  const faults = await page.getByRole("alert").allTextContents();
+  if (faults.length > 0) throw new Error(faults.join(" "));
+  return page.evaluate("seconds");
+}
+
+function queryJob(type: "rank" | "sort", values: readonly number[]): Job {
+  return async (page, { url, token }) => {
+    await page.goto(`${url}/#token=${token}`);
+    await page.getByRole("radio", { name: type }).check();
+    await page.getByRole("radio", { name: "Paste" }).check();
+    await page.getByLabel("Numbers").fill(values.join("\n"));
+    await page.getByText(`${LENGTH} values`).waitFor();
+    const seconds = await timeClick(page, page.getByRole("button", { name: "Encrypt and run" }), "td.value");
+    const cells = await page.locator(type === "rank" ? "td.place" : "td.value").allTextContents();
+    const answer = cells.map((text) => Number(text.replaceAll(",", "")));
+    return { seconds, right: isRight(values, { type }, answer) };
+  };
+}
+
+const contribution: Job = async (page, endpoint) => {
+  const [keys, allow] = [KeySet.generate(), [{ type: "median" }] as const];
+  const { link } = await (await connect({ ...endpoint, keys })).collections.create({ ...SURVEY, allow });
+  await page.goto(link);
+  await page.getByRole("spinbutton").fill(String(SALARY));
+  const seconds = await timeClick(page, page.getByRole("button", { name: "Encrypt and submit" }), ".success");
+  const [median] = await (await openCollection(link)).query(keys, allow);
+  return { seconds, right: median === SALARY };
+};
+
+function measure(job: Job, browser: Browser, threads: number): Promise<Measurement> {
+  return Site.use(async (site) => {
+    const folder = fileURLToPath(new URL(".", import.meta.resolve("@blindrank/demo-web/index.html")));
+    const { endpoint } = await site.startServer(threads, { page: folder });
+    const page = await browser.newPage({ reducedMotion: "reduce" });
+    page.setDefaultTimeout(PATIENCE_MS);
+    return job(page, endpoint).finally(() => page.close());
+  });
+}
+
+export async function benchmarkBrowser(all: readonly number[], threads: number): Promise<boolean> {
+  if (all.length < LENGTH) throw new Error(`--browser needs ${LENGTH} values, and the input has ${all.length}.`);
+  const values = all.slice(0, LENGTH);
+  const jobs: [name: string, job: Job, aim: number][] = [
+    [`rank ${LENGTH}`, queryJob("rank", values), 12],
+    [`sort ${LENGTH}`, queryJob("sort", values), 50],
+    ["contribution", contribution, 4],
+  ];
+  const finder = fileURLToPath(new URL("../../scripts/chromium.js", import.meta.url));
+  const executablePath = execFileSync(process.execPath, [finder], { encoding: "utf8" }).trim();
+  const yardstick = await createYardstick();
+  let s = yardstick();
+  const measurements: Measurement[] = [];
+  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu"] });
+  try {
+    for (const [name, job] of jobs) {
+      console.error(`${name}…`);
+      measurements.push(await measure(job, browser, threads));
+      s = Math.min(s, yardstick());
+    }
+  } finally {
+    await browser.close();
+  }
+
+  console.log(`\nS = ${s.toFixed(3)} s; ${threads} threads; Chromium ${browser.version()}`);
+  const print = startTable(["Job", "From the click, s", "In S", "Aim, in S", "Answer"]);
+  measurements.forEach(({ seconds, right }, i) => {
+    const [name, , aim] = jobs[i];
+    print([name, seconds.toFixed(2), (seconds / s).toFixed(1), aim, verdict(right)]);
+  });
+  return measurements.every(({ right }) => right);
+}

@@ -1,0 +1,300 @@
+// The demo in Chromium, against the real server. All data is made up.
+import { decodeFrame } from "@blindrank/shared-protocol";
+import { KeySet } from "blindrank/client";
+import type { Browser } from "playwright-core";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { launchBrowser, openTab } from "./support/browser.ts";
+import {
+  BUILT,
+  downloaded,
+  encodingsOf,
+  expectAccessible,
+  fill,
+  found,
+  press,
+  shown,
+  spellingsOf,
+  staticHost,
+  wiretap,
+} from "./support/demo.ts";
+import { ownServer } from "./support/http.ts";
+
+/** Values a few steps above this are long enough to search for, and yet cheap to compare. */
+const BASE = 7_310_529_846_000;
+const MARKUP = '<img src=x onerror="console.error(1)">';
+const PHONE = { viewport: { width: 360, height: 740 } };
+
+let browser: Browser;
+beforeAll(async () => {
+  browser = await launchBrowser();
+});
+afterAll(() => browser.close());
+
+async function visit(url, options) {
+  const tab = await openTab(browser, { reducedMotion: "reduce", ...options });
+  await tab.page.goto(url);
+  return tab;
+}
+
+const go = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
+const choose = (page, name) => page.getByRole("radio", { name, exact: true }).check();
+const keyIdOf = (page) => page.locator("dd code").textContent();
+const answersOf = async (page) => {
+  await page.locator(".answers").waitFor();
+  return page.locator(".answers :is(dt, dd)").allTextContents();
+};
+
+async function paste(page, text, count) {
+  await choose(page, "Paste");
+  await fill(page, { Numbers: text });
+  await shown(page, `${count} values`);
+}
+
+async function secretOf(page) {
+  await go(page, "Settings");
+  const { seed } = decodeFrame(await downloaded(page, "Export key"));
+  expect(seed).toHaveLength(32);
+  return seed;
+}
+
+test("an uploaded CSV is sorted, its text stays text, and the traffic holds no value and no secret", async () => {
+  const server = await ownServer({ page: BUILT });
+  const tap = await wiretap(server.url);
+  const { page, problems } = await visit(`${tap.url}/#token=${server.token}`);
+  await shown(page, "Keys, sent once");
+  expect(page.url()).toBe(`${tap.url}/`);
+  await expectAccessible(page);
+
+  const values = [7, 1, 9, 4].map((step) => BASE + step);
+  const csv = `Lot,Batch,Price\n=1+1,1,${values[0]}\n"${MARKUP.replaceAll('"', '""')}",2,${values[1]}\nUnpriced lot,3,\nThird lot,4,${values[2]}\nFourth lot,5,${values[3]}\n`;
+  await choose(page, "Sort");
+  await page.getByLabel("Order").selectOption("Smallest first");
+  await choose(page, "File");
+  await page
+    .getByLabel("Drop a file")
+    .setInputFiles({ name: "lots.csv", mimeType: "text/csv", buffer: Buffer.from(csv) });
+  await page.getByLabel("Column", { exact: true }).selectOption("Price");
+  await shown(page, "4 values, 1 empty");
+  await press(page, "Encrypt and run");
+  await shown(page, "gives the same answer");
+
+  const sorted = values.toSorted((a, b) => a - b);
+  expect(await page.locator("td.value").allTextContents()).toEqual(
+    sorted.map((value) => value.toLocaleString("en-US")),
+  );
+  expect(await page.locator("td.label").allTextContents()).toEqual([MARKUP, "Fourth lot", "=1+1", "Third lot"]);
+  await page.locator(".figure rect, .figure path").first().waitFor({ state: "attached" });
+  expect(await page.locator("main img").count()).toBe(0);
+  const lines = (await downloaded(page, "Download CSV")).toString().trim().split("\n");
+  expect([lines[0], ...lines.slice(2)]).toEqual([
+    "Position,Lot,Price",
+    `2,Fourth lot,${sorted[1]}`,
+    `3,"'=1+1",${sorted[2]}`,
+    `4,Third lot,${sorted[3]}`,
+  ]);
+
+  const panel = page.getByRole("region", { name: "What the server saw" });
+  await panel.getByText(/All \d+ requests/).click();
+  await expectAccessible(page);
+  const sample = Buffer.from((await panel.locator("code").textContent()).replaceAll(" ", ""), "hex");
+  const sizes = await panel.locator("td:nth-child(2)").allTextContents();
+  const claimed = sizes.reduce((sum, text) => sum + Number(text.replaceAll(",", "")), 0);
+  // The rest is HTTP's own headers.
+  expect(claimed / tap.sent()).toBeGreaterThan(0.98);
+  expect(claimed / tap.sent()).toBeLessThan(1);
+
+  const secrets = [await secretOf(page), Buffer.from("Fourth lot")].flatMap(spellingsOf);
+  const streams = tap.streams();
+  expect(sample).toHaveLength(36);
+  expect(found(streams, [sample, Buffer.from(server.token)])).toHaveLength(2);
+  expect(found(streams, [...values.flatMap(encodingsOf), ...secrets])).toEqual([]);
+  expect(problems).toEqual([]);
+});
+
+test("an auction runs across three browsers, and each keeps its part over a reload", async () => {
+  const server = await ownServer({ page: BUILT });
+  const tap = await wiretap(server.url);
+  const seller = await visit(`${tap.url}/#token=${server.token}`);
+  await go(seller.page, "Auctions and surveys");
+  await expectAccessible(seller.page);
+  await fill(seller.page, {
+    Title: MARKUP,
+    "Lowest bid": BASE,
+    "Highest bid": BASE + 7,
+    "In steps of": 1,
+    "Most bids": 2,
+  });
+  await press(seller.page, "Create the sealed-bid auction");
+  await shown(seller.page, "Waiting for 2 more bids");
+  const link = await seller.page.getByLabel("Invitation link").inputValue();
+
+  const bidders = [await visit(link, PHONE), await visit(link)];
+  const [first, second] = bidders.map(({ page }) => page);
+  await shown(first, "whose bid is highest; the 2nd highest bid");
+  expect(first.url()).toMatch(/\/#\/collections\/\w{32}$/);
+  expect(await first.getByRole("heading", { level: 1 }).textContent()).toBe(MARKUP);
+  for (const [page, bid, label] of [
+    [first, 2, "<b>Bidder 1</b>"],
+    [second, 4, "Bidder 2"],
+  ]) {
+    await page.getByRole("spinbutton").fill(String(BASE + bid));
+    await fill(page, { "Your label": label });
+    await page.keyboard.press("Enter");
+    await shown(page, "Your bid is sealed");
+  }
+  await first.reload();
+  await fill(first, { "New bid": BASE + 6 });
+  await press(first, "Replace my bid");
+  await shown(first, "Encrypted and sent");
+  await expectAccessible(first);
+
+  await shown(seller.page, "2 sealed bids");
+  await expectAccessible(seller.page);
+  await seller.page.reload();
+  await press(seller.page, "Close and reveal");
+  expect(await answersOf(seller.page)).toEqual([
+    "Whose bid is highest",
+    "<b>Bidder 1</b>",
+    "The 2nd highest bid",
+    (BASE + 4).toLocaleString("en-US"),
+  ]);
+  await shown(second, "This is closed");
+
+  const secret = spellingsOf(await secretOf(seller.page));
+  const streams = tap.streams();
+  // The rules are public, which shows that the search finds a number that is there.
+  expect(found(streams, encodingsOf(BASE + 7))).not.toEqual([]);
+  expect(found(streams, [...[2, 4, 6].flatMap((bid) => encodingsOf(BASE + bid)), ...secret])).toEqual([]);
+  expect([seller, ...bidders].flatMap(({ problems }) => problems)).toEqual([]);
+});
+
+test("a static site on another origin takes a URL and a token, and its survey links work there", async () => {
+  const origin = await staticHost();
+  const { url, token } = await ownServer({ origins: [origin] });
+  const organiser = await visit(`${origin}/site/#/collections`);
+  const { page } = organiser;
+  await fill(page, { "Server URL": url, Token: token });
+  await press(page, "Connect");
+  await choose(page, "Salary survey");
+  await fill(page, { Title: "Pay", "Highest salary": 4000, "Fewest salaries": 2, "Most salaries": 2 });
+  await press(page, "Create the salary survey");
+  await shown(page, "Share the link");
+  const link = await page.getByLabel("Invitation link").inputValue();
+  expect(link.startsWith(`${origin}/site/#join=${url}/c/`)).toBe(true);
+
+  const contributor = await visit(link);
+  await press(page, "Enter a salary of your own");
+  for (const [i, { page }] of [contributor, organiser].entries()) {
+    await page.getByRole("spinbutton").fill(["1000", "2000"][i]);
+    await press(page, "Encrypt and submit");
+    await shown(page, "Your salary is sealed");
+    expect(page.url()).toMatch(/\/site\/#\/collections\/\w{32}$/);
+  }
+  await press(page, "Withdraw");
+  await shown(page, "Waiting for 1 more salary");
+  await page.getByRole("spinbutton").fill("4000");
+  await press(page, "Encrypt and submit");
+  await press(page, "Close and reveal");
+  expect(await answersOf(page)).toEqual(["Lower quartile", "1,750", "Median", "2,500", "Upper quartile", "3,250"]);
+  await expectAccessible(page);
+
+  page.once("dialog", (dialog) => dialog.accept());
+  await press(page, "Delete it from the server");
+  await shown(page, "None yet");
+  expect([organiser, contributor].flatMap(({ problems }) => problems)).toEqual([]);
+  await contributor.page.reload();
+  await shown(contributor.page, "may have been deleted");
+});
+
+test("a job can be cancelled, a reload keeps the key, and a lost server is reported", async () => {
+  const server = await ownServer({ page: BUILT });
+  const tap = await wiretap(server.url);
+  const { page, problems } = await visit(`${tap.url}/#token=${server.token}`, PHONE);
+  const ask = async () => {
+    await paste(page, "3, 1, 2", 3);
+    await page.getByLabel("Order").selectOption("Smallest first");
+    await press(page, "Encrypt and run");
+  };
+  await Promise.all([tap.hold("jobs.status"), ask()]);
+  await expectAccessible(page);
+  // The focus is on Cancel.
+  const [removal] = await Promise.all([page.waitForResponse("**/jobs.remove"), page.keyboard.press("Enter")]);
+  expect(removal.status()).toBe(200);
+  await shown(page, "Cancelled");
+
+  await page.reload();
+  await ask();
+  await shown(page, "It already had your evaluation keys");
+  expect(await page.locator("td.place").allTextContents()).toEqual(["3", "1", "2"]);
+  expect(problems).toEqual([]);
+
+  await Promise.all([tap.hold("jobs.status"), press(page, "Encrypt and run")]);
+  await server.close();
+  await shown(page, "The server does not answer");
+  expect(await page.getByRole("alert").textContent()).toContain(`Cannot reach ${tap.url}`);
+  expect(await page.locator("td.place").count()).toBe(0);
+  await expectAccessible(page);
+  expect(problems.filter((problem) => !problem.startsWith("Failed to load resource"))).toEqual([]);
+});
+
+test("a key goes to and from a key file under a passphrase, and an import loses no key", async () => {
+  const server = await ownServer({ page: BUILT });
+  const { page, problems } = await visit(`${server.url}/#/settings`, PHONE);
+  const own = await keyIdOf(page);
+  await fill(page, { "New passphrase": "first phrase" });
+  const exported = await downloaded(page, "Export key");
+  expect(() => KeySet.fromBytes(exported)).toThrow(/protected/);
+  expect((await KeySet.unlock(exported, "first phrase")).id).toBe(own);
+
+  const other = KeySet.generate();
+  const buffer = Buffer.from(await other.lock("second phrase"));
+  await page.getByLabel("Key file").setInputFiles({ name: "my.key", mimeType: "application/octet-stream", buffer });
+  await press(page, "Import key");
+  expect(await page.getByRole("alert").textContent()).toMatch(/passphrase/);
+  await fill(page, { "Its passphrase, if any": "second phrase" });
+  await press(page, "Import key");
+  await shown(page, "That key is now in use");
+  await expectAccessible(page);
+
+  await page.reload();
+  expect(await keyIdOf(page)).toBe(other.id);
+  await press(page, "Use this key");
+  await page.locator("dd code", { hasText: own }).waitFor();
+  expect(problems).toEqual([]);
+});
+
+test("the illustration follows its values, bad input is explained, and unreadable storage is left alone", async () => {
+  const server = await ownServer({ page: BUILT });
+  const { page, problems } = await visit(`${server.url}/#/how`, PHONE);
+  await shown(page, "An illustration in the clear");
+  await fill(page, { "Value 1": 15 });
+  await press(page, "Add a value");
+  await page.getByRole("button", { name: "Sort" }).click();
+  const cells = page.getByRole("img", { name: /^Sorted/ }).locator("text");
+  await cells.first().waitFor();
+  expect(await cells.allTextContents()).toEqual(["10", "15", "20", "20", "40", "75"]);
+  await expectAccessible(page);
+
+  await go(page, "Rank");
+  await choose(page, "Paste");
+  await fill(page, { Numbers: "1\n2\nthree\n4" });
+  expect(await page.getByRole("alert").textContent()).toMatch(/^Line 3, "three", is not a number\.[^-]*$/);
+
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File(["Score\n3\n\n1\n"], "dropped.csv"));
+    return transfer;
+  });
+  await page.dispatchEvent("footer", "drop", { dataTransfer });
+  await shown(page, "2 values, 1 empty");
+
+  const newer = '{"version":2}';
+  await page.evaluate((text) => localStorage.setItem("blindrank demo", text), newer);
+  await page.reload();
+  await go(page, "Settings");
+  await choose(page, "Dark");
+  await shown(page, "from a newer release");
+  expect(await page.evaluate(() => getComputedStyle(document.documentElement).colorScheme)).toBe("dark");
+  expect(await page.evaluate(() => localStorage.getItem("blindrank demo"))).toBe(newer);
+  expect(problems).toEqual([]);
+});
