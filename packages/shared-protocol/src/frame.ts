@@ -14,6 +14,8 @@ const FRAME_VERSION = 1;
 const PREFIX_BYTES = 12;
 /** Room for the hashes of the largest job. Decoding can blow msgpack up sixtyfold, hence the cap. */
 const MAX_HEADER_BYTES = 256 * 1024;
+/** So much of a frame tells all of it but what its byte arrays hold. */
+export const FRAME_START_BYTES = PREFIX_BYTES + MAX_HEADER_BYTES;
 const MAX_NESTING = 16;
 const BYTES = "$bytes";
 
@@ -49,20 +51,31 @@ function attach(value: unknown, take: (length: unknown) => Uint8Array, depth: nu
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, attach(item, take, depth + 1)]));
 }
 
-export function encodeFrame(value: unknown): Uint8Array<ArrayBuffer> {
+/** A frame's start and then its byte arrays, uncopied. */
+export function frameParts(value: unknown): Uint8Array[] {
   const bulk: Uint8Array[] = [];
   const header = packr.pack(detach(value, bulk));
-  const frame = new Uint8Array(bulk.reduce((size, bytes) => size + bytes.length, PREFIX_BYTES + header.length));
-  const prefix = new DataView(frame.buffer);
+  const start = new Uint8Array(PREFIX_BYTES + header.length);
+  const prefix = new DataView(start.buffer);
   prefix.setUint32(0, MAGIC, true);
   prefix.setUint32(4, FRAME_VERSION, true);
   prefix.setUint32(8, header.length, true);
-  let at = PREFIX_BYTES;
-  for (const bytes of [header, ...bulk]) {
+  start.set(header, PREFIX_BYTES);
+  return [start, ...bulk];
+}
+
+export function joinParts(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const frame = new Uint8Array(parts.reduce((size, bytes) => size + bytes.length, 0));
+  let at = 0;
+  for (const bytes of parts) {
     frame.set(bytes, at);
     at += bytes.length;
   }
   return frame;
+}
+
+export function encodeFrame(value: unknown): Uint8Array<ArrayBuffer> {
+  return joinParts(frameParts(value));
 }
 
 function unpackHeader(header: Uint8Array): unknown {

@@ -12,7 +12,7 @@ export {
   resultFormat,
   seedSchema,
 } from "./formats.ts";
-export { CONTENT_TYPE, decodeFrame, encodeFrame } from "./frame.ts";
+export { CONTENT_TYPE, decodeFrame, encodeFrame, FRAME_START_BYTES, frameParts } from "./frame.ts";
 export { randomId, sha256, toHex } from "./hex.ts";
 export {
   blendWeightOf,

@@ -3,8 +3,9 @@ import { createTRPCUntypedClient, type Operation, TRPCClientError, type TRPCLink
 import type { AnyTRPCRouter } from "@trpc/server";
 import { observable } from "@trpc/server/observable";
 import type { z } from "zod";
+import { requestBody, responseBody } from "./bodies.ts";
 import { BlindrankError, throwIfCancelled } from "./errors.ts";
-import { CONTENT_TYPE, decodeFrame, encodeFrame } from "./frame.ts";
+import { CONTENT_TYPE, decodeFrame, frameParts } from "./frame.ts";
 import { Backoff } from "./retry.ts";
 import { API_PATH, failureSchema, type INPUTS, type OutputOf, type Route } from "./service.ts";
 import { lostConnection, whyNoAnswer } from "./silence.ts";
@@ -29,6 +30,8 @@ const CALL_TIMEOUT_MS = 5 * 60_000;
 
 /** A request that got no reply at all. It is put into words only when there will be no further try. */
 class NoAnswer extends BlindrankError {}
+
+const globalFetch: typeof fetch = (...args) => fetch(...args);
 
 export function baseOf(url: string | URL): URL {
   const base = URL.canParse(url) ? new URL(url) : undefined;
@@ -65,13 +68,12 @@ async function post(
     signal?.addEventListener("abort", abort);
     const init = {
       method: "POST",
-      headers,
-      body: encodeFrame(input),
+      ...requestBody(frameParts(input), headers, send !== globalFetch),
       signal: controller.signal,
       redirect: "error",
     } as const;
     response = await send(new URL(`${API_PATH}/${path}`, base), init);
-    body = new Uint8Array(await response.arrayBuffer());
+    body = await responseBody(response);
   } catch (cause) {
     throwIfCancelled(signal ?? undefined);
     throw new NoAnswer("UNREACHABLE", "No answer.", { cause });
@@ -90,12 +92,7 @@ async function post(
   throw new BlindrankError(code, message, { retryAfterMs });
 }
 
-export function createCall({
-  url,
-  token,
-  retrySeconds = 120,
-  fetch: send = (...args) => fetch(...args),
-}: Endpoint): Call {
+export function createCall({ url, token, retrySeconds = 120, fetch: send = globalFetch }: Endpoint): Call {
   const [base, headers] = [baseOf(url), headersOf(token)];
   if (!(retrySeconds >= 0))
     throw new BlindrankError("INVALID_INPUT", "retrySeconds is not valid. Give a number from 0 up.");

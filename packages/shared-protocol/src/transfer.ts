@@ -45,7 +45,11 @@ export async function uploadHashed(
   return hash;
 }
 
-export async function download(pieceAt: (offset: number) => Promise<Piece>): Promise<Uint8Array> {
+/** `room` gives the bytes a place. Without it, they get one of their own. */
+export async function download(
+  pieceAt: (offset: number) => Promise<Piece>,
+  room?: (size: number) => Uint8Array,
+): Promise<Uint8Array> {
   let whole: Uint8Array | undefined;
   for (let offset = 0; !whole || offset < whole.length; ) {
     const { bytes, size } = Object(await pieceAt(offset));
@@ -54,7 +58,8 @@ export async function download(pieceAt: (offset: number) => Promise<Piece>): Pro
     if (!fits || (whole && size !== whole.length)) {
       throw new BlindrankError("INVALID_MESSAGE", confusedServer("a download has another size than it said"));
     }
-    whole ??= new Uint8Array(size);
+    if (!room && bytes.length === size) return bytes;
+    whole ??= room?.(size) ?? new Uint8Array(size);
     whole.set(bytes, offset);
     offset += bytes.length;
   }

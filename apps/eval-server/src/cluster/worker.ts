@@ -1,5 +1,5 @@
 import type { EngineOptions } from "@blindrank/server-engine";
-import { type Blob, checkEngineOptions, Processor } from "@blindrank/server-engine/hosting";
+import { type Blob, checkEngineOptions, Processor, type Room } from "@blindrank/server-engine/hosting";
 import {
   type Assignment,
   BlindrankError,
@@ -50,14 +50,14 @@ async function perform(
   call: Call,
   { setting, task, keys, reads }: Assignment,
 ): Promise<Record<string, string>> {
-  const fetch = async (hash: string): Promise<Uint8Array> => {
-    const bytes = await download((offset) => call("work.read", { hash, offset }));
+  const fetch = async (hash: string, room?: Room): Promise<Uint8Array> => {
+    const bytes = await download((offset) => call("work.read", { hash, offset }), room);
     if (sha256(bytes) !== hash) throw new Error(`The blob ${hash} changed on its way from the server.`);
     return bytes;
   };
   const cached = (id: string): Blob => ({ id, read: () => cache.get(id, () => fetch(id)) });
   // The processor keeps keys expanded, so their bytes need no cache.
-  const keyBlobs = keys.map((id) => ({ id, read: () => fetch(id) }));
+  const keyBlobs = keys.map((id): Blob => ({ id, read: (room) => fetch(id, room) }));
   const values = new Map(Object.entries(reads).map(([name, hashes]) => [name, hashes.map(cached)]));
   const outputs = await processor.perform(parse(await cached(setting).read()), parse(task), keyBlobs, values);
   // The next stage often reads here what this one wrote here.

@@ -3,12 +3,10 @@
 import {
   API_PATH,
   BlindrankError,
-  CHUNK_BYTES,
   CONTENT_TYPE,
   decodeFrame,
   describeIssue,
   type ErrorCode,
-  encodeFrame,
   type Route,
   type Service,
 } from "@blindrank/shared-protocol";
@@ -20,11 +18,11 @@ import { type FastifyError, type FastifyInstance, type FastifyReply, type Fastif
 import { type Caller, checkRoute } from "../access/callers.ts";
 import { failureOf } from "../failure.ts";
 import type { Monitor } from "../monitor.ts";
+import { returnChunk } from "../storage/chunks.ts";
+import { readBody, sendFrame } from "./bodies.ts";
 import { authenticate, checkHost, checkOrigin } from "./guards.ts";
 import { addPage, isForPage, type Page } from "./page.ts";
 
-/** One chunk and its header. */
-const MAX_BODY_BYTES = CHUNK_BYTES + 2 ** 19;
 const REQUEST_TIMEOUT_MS = 5 * 60_000;
 
 const STATUS: Partial<Record<ErrorCode, number>> = {
@@ -36,13 +34,6 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   INTERNAL: 500,
   BUSY: 503,
 };
-
-function send(reply: FastifyReply, status: number, value: unknown): FastifyReply {
-  return reply
-    .code(status)
-    .type(CONTENT_TYPE)
-    .send(Buffer.from(encodeFrame(value).buffer));
-}
 
 function noSuchRoute(): BlindrankError {
   return new BlindrankError("NOT_FOUND", `No such route. Check the server's URL; routes are POST /${API_PATH}/NAME.`);
@@ -58,12 +49,6 @@ function translate(error: unknown): unknown {
     );
   }
   const { statusCode = 500 } = error as FastifyError;
-  if (statusCode === 413) {
-    return new BlindrankError(
-      "TOO_LARGE",
-      `The message is over ${MAX_BODY_BYTES} bytes. Send blobs in chunks of ${CHUNK_BYTES}.`,
-    );
-  }
   return statusCode < 500
     ? new BlindrankError("INVALID_MESSAGE", `The body is not a frame. Send one, as ${CONTENT_TYPE}.`)
     : error;
@@ -101,10 +86,9 @@ export async function createApp({
   const refuse = (error: unknown, reply: FastifyReply): FastifyReply => {
     const failure = failureOf(translate(error), monitor.onError);
     if (failure.retryAfterMs !== undefined) reply.header("retry-after", Math.ceil(failure.retryAfterMs / 1000));
-    return send(reply, STATUS[failure.code] ?? 400, { error: failure });
+    return sendFrame(reply, STATUS[failure.code] ?? 400, { error: failure });
   };
   const app = fastify({
-    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     // A path that cannot be decoded never reaches the error handler.
     frameworkErrors: (_error, _request, reply) => refuse(noSuchRoute(), reply),
@@ -153,14 +137,14 @@ export async function createApp({
     monitor.requestEnded({ route: routeOf(request) ?? "unknown", status, ms, owner: callers.get(request)?.owner }),
   );
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser(CONTENT_TYPE, { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+  app.addContentTypeParser(CONTENT_TYPE, readBody);
 
   if (page) addPage(app, page);
   app.get("/healthz", async () => ({ status: "ok" }));
   app.get("/metrics", async (_request, reply) =>
     reply.type(monitor.registry.contentType).send(await monitor.registry.metrics()),
   );
-  app.post<{ Params: { path: string }; Body: Buffer | undefined }>(`/${API_PATH}/:path`, async (request, reply) => {
+  app.post<{ Params: { path: string }; Body: Uint8Array | undefined }>(`/${API_PATH}/:path`, async (request, reply) => {
     const input = decodeFrame(request.body ?? new Uint8Array());
     const call = {
       router,
@@ -168,9 +152,10 @@ export async function createApp({
       ctx: serviceFor(callerOf(request)),
       getRawInput: async () => input,
     };
-    return send(reply, 200, {
-      data: await callTRPCProcedure({ ...call, type: "mutation", signal: undefined, batchIndex: 0 }),
-    });
+    const data = await callTRPCProcedure({ ...call, type: "mutation", signal: undefined, batchIndex: 0 });
+    // It is on the disk by now. Other routes may keep views of their input.
+    if (request.body && call.path === "blobs.put") returnChunk(request.body);
+    return sendFrame(reply, 200, { data });
   });
   return app;
 }

@@ -138,16 +138,16 @@ export class Runner {
   /** Keys are looked up by today's plan, which after an upgrade may not be the one that the job came with. */
   #suppliesOf(job: JobRecord, { ringDimension, keys: specs }: Plan): Supplies<StoredBlob> {
     const { records, storage } = this.#parts;
-    const blobOf = ({ hash }: BlobName): StoredBlob => ({ id: hash, read: () => storage.blobs.read(hash) });
-    const keys = storage.keys.find(job.owner, job.keySet, ringDimension, specs).map((name, i) => {
+    const blobOf = ({ hash }: BlobName): StoredBlob => ({ id: hash, read: (room) => storage.blobs.read(hash, room) });
+    const keys = storage.keys.find(job.owner, job.keySet, ringDimension, specs).map((name, i): StoredBlob => {
       const missing = missingKey(ringDimension, specs[i]);
       if (!name) throw missing;
       // A damaged key is as good as missing, and its owner's SDK will make another.
       return {
         id: name.hash,
-        read: () =>
+        read: (room) =>
           blobOf(name)
-            .read()
+            .read(room)
             .catch((error) => Promise.reject(error instanceof Damaged ? missing : error)),
       };
     });

@@ -157,8 +157,12 @@ export class Blobs {
     return names;
   }
 
-  read(hash: string): Promise<Uint8Array> {
-    return this.#noteDamage(hash, this.#files.read(hash));
+  read(hash: string, room?: (size: number) => Uint8Array): Promise<Uint8Array> {
+    return this.#noteDamage(hash, this.#files.read(hash, room));
+  }
+
+  outline(hash: string): Promise<Uint8Array> {
+    return this.#noteDamage(hash, this.#files.outline(hash));
   }
 
   piece(hash: string, offset: number): Promise<Piece> {

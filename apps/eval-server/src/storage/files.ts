@@ -1,7 +1,8 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { BlindrankError, CHUNK_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
+import { BlindrankError, CHUNK_BYTES, FRAME_START_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
+import { borrowChunk } from "./chunks.ts";
 import { hashOf } from "./hashing.ts";
 
 export class Damaged extends BlindrankError {
@@ -64,19 +65,25 @@ export class Files {
   }
 
   /** Checked against its hash. */
-  async read(hash: string): Promise<Uint8Array> {
-    const bytes = new Uint8Array(await this.#sizeOf(hash));
+  async read(hash: string, room = (size: number): Uint8Array => new Uint8Array(size)): Promise<Uint8Array> {
+    const bytes = room(await this.#sizeOf(hash));
     if ((await hashOf(join(this.#blobs, hash), bytes)) !== hash) throw new Damaged(hash);
     return bytes;
   }
 
-  /** The first piece is only given once the whole file has been checked. */
+  /** A frame at its full length, of which only the start is read: enough to tell what it is. */
+  async outline(hash: string): Promise<Uint8Array> {
+    const bytes = new Uint8Array(await this.#sizeOf(hash));
+    await this.#readAt(hash, 0, bytes.subarray(0, FRAME_START_BYTES));
+    return bytes;
+  }
+
+  /** In a borrowed chunk. The first piece is only given once the whole file has been checked. */
   async piece(hash: string, offset: number): Promise<Piece> {
     const size = await this.#sizeOf(hash);
     if (offset === 0 && (await hashOf(join(this.#blobs, hash))) !== hash) throw new Damaged(hash);
-    const bytes = new Uint8Array(Math.max(0, Math.min(CHUNK_BYTES, size - offset)));
-    const file = await open(join(this.#blobs, hash), "r");
-    await file.read(bytes, 0, bytes.length, offset).finally(() => file.close());
+    const bytes = borrowChunk(Math.max(0, Math.min(CHUNK_BYTES, size - offset)));
+    await this.#readAt(hash, offset, bytes);
     return { bytes, size };
   }
 
@@ -95,6 +102,13 @@ export class Files {
   /** Resolves when the files that were removed are really gone. */
   async settled(): Promise<void> {
     await Promise.all(this.#removals);
+  }
+
+  /** Fills all of `bytes`, so that nothing of a chunk's last use is left in it. */
+  async #readAt(hash: string, offset: number, bytes: Uint8Array): Promise<void> {
+    const file = await open(join(this.#blobs, hash), "r");
+    const { bytesRead } = await file.read(bytes, 0, bytes.length, offset).finally(() => file.close());
+    if (bytesRead < bytes.length) throw new Damaged(hash);
   }
 
   #sizeOf(hash: string): Promise<number> {

@@ -16,7 +16,7 @@ export class Keys {
   async register(owner: string, keySet: string, hash: string): Promise<void> {
     const name = { space: owner, hash };
     this.#blobs.sizeOf(name);
-    const { ringDimension, spec } = evaluationKeyFormat.decode(await this.#blobs.read(hash));
+    const { ringDimension, spec } = evaluationKeyFormat.decode(await this.#blobs.outline(hash));
     // Again, since it may have made room for others while it was read.
     this.#blobs.sizeOf(name);
     this.#blobs.hold(holderOf(owner, keySet, ringDimension, spec), [name], { cache: true });

@@ -3,7 +3,7 @@ import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
 import type { Pool } from "./pool.ts";
-import { type Blob, readKey } from "./supplies.ts";
+import { type Blob, type Room, readKey } from "./supplies.ts";
 
 export function allocatePair(heap: Heap, limbs: number): Pair {
   return [heap.allocate(limbs), heap.allocate(limbs)];
@@ -35,21 +35,23 @@ export class Residence {
     return residence;
   }
 
-  /**
-   * Puts a body where the threads read it in place, until the next call. One buffer serves all, since the collector
-   * is slow to free shared ones.
-   */
+  /** Where the threads read bytes in place. One buffer serves all, since the collector is slow to free shared ones. */
+  readonly room: Room = (size) => {
+    if (this.#staging.length < size)
+      this.#staging = new Uint8Array(new SharedArrayBuffer(2 ** Math.ceil(Math.log2(size))));
+    return this.#staging.subarray(0, size);
+  };
+
+  /** Puts a body into the room, unless it is there. */
   share<Packed extends { body: Uint8Array; seed?: Uint8Array | undefined }>(packed: Packed): Packed {
     const { body } = packed;
     const seed = packed.seed && Uint8Array.from(packed.seed);
     if (body.buffer instanceof SharedArrayBuffer) return { ...packed, seed };
     // V8 copies into shared memory byte by byte, unless both sides are aligned alike.
     const start = body.byteOffset % 8;
-    const end = start + body.length;
-    if (this.#staging.length < end)
-      this.#staging = new Uint8Array(new SharedArrayBuffer(2 ** Math.ceil(Math.log2(end))));
-    this.#staging.set(body, start);
-    return { ...packed, seed, body: this.#staging.subarray(start, end) };
+    const shared = this.room(start + body.length).subarray(start);
+    shared.set(body);
+    return { ...packed, seed, body: shared };
   }
 
   /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */
@@ -62,7 +64,7 @@ export class Residence {
     for (const [index, spec] of specs.entries()) {
       if (this.#keys.has(blobs[index].id)) continue;
       checkpoint();
-      const packed = await readKey(blobs[index], this.ringDimension, spec);
+      const packed = await readKey(blobs[index], this.ringDimension, spec, this.room);
       const digits = Array.from({ length: keyDigits(spec) }, () =>
         allocatePair(this.heap, spec.limbs + spec.specialLimbs),
       );

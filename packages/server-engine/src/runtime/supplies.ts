@@ -12,10 +12,14 @@ import {
 import { inputCount } from "../statistics/frame.ts";
 import type { Schedule } from "./schedule.ts";
 
+/** Gives a place for so many bytes, which is good until it is next called. */
+export type Room = (size: number) => Uint8Array;
+
 /** Bytes that are read when they are needed. The same `id` means the same bytes. */
 export interface Blob {
   readonly id: unknown;
-  read(): Promise<Uint8Array>;
+  /** It may use `room`, which spares a copy. */
+  read(room?: Room): Promise<Uint8Array>;
 }
 
 export interface Supplies<Item extends Blob = Blob> {
@@ -33,8 +37,8 @@ export function missingKey(ringDimension: number, spec: KeySpec): BlindrankError
   );
 }
 
-export async function readKey(blob: Blob, ringDimension: number, spec: KeySpec): Promise<PackedKey> {
-  const packed = evaluationKeyFormat.decode(await blob.read());
+export async function readKey(blob: Blob, ringDimension: number, spec: KeySpec, room: Room): Promise<PackedKey> {
+  const packed = evaluationKeyFormat.decode(await blob.read(room));
   if (keyName(packed.ringDimension, packed.spec) !== keyName(ringDimension, spec))
     throw missingKey(ringDimension, spec);
   return packed;
@@ -57,10 +61,10 @@ export function checkInput(bytes: Uint8Array, expected: Stored): PackedCiphertex
 export function inputReader(
   { chain, shapes, blueprint, request }: Schedule,
   inputs: readonly Blob[],
-): (index: number) => Promise<PackedCiphertext> {
+): (index: number, room?: Room) => Promise<PackedCiphertext> {
   const { layout } = blueprint;
   const count = layout.groups * inputCount(blueprint);
   if (inputs.length !== count) refuse(`The plan takes ${count} ciphertexts, but the job has ${inputs.length}.`);
   const expected = request.storage?.stored ?? { ringDimension: chain.ringDimension, ...shapes.input, layout };
-  return async (index) => checkInput(await inputs[index].read(), expected);
+  return async (index, room) => checkInput(await inputs[index].read(room), expected);
 }

@@ -9,11 +9,12 @@ import { type Pool, settle } from "./pool.ts";
 import { allocatePair, type Residence } from "./residence.ts";
 import type { Backend } from "./schedule.ts";
 import { Store } from "./store.ts";
+import type { Room } from "./supplies.ts";
 
 export interface ThreadedJob {
   readonly setting: Setting;
   readonly keys: readonly SwitchingKey[];
-  readonly input: (index: number) => Promise<PackedCiphertext>;
+  readonly input: (index: number, room: Room) => Promise<PackedCiphertext>;
   /** The heap stays within this many blocks, unless a single task needs more. */
   readonly budget: number;
   /** Throws if the job has been cancelled. */
@@ -42,7 +43,7 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
   }
 
   async load(name: string, index: number): Promise<void> {
-    await this.put(name, await this.#job.input(index));
+    await this.put(name, await this.#job.input(index, this.#residence.room));
   }
 
   /** Sets a named value, or adds to it. */

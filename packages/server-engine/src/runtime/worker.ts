@@ -1,4 +1,5 @@
 // A worker thread. It keeps no ciphertexts of its own: they all lie in the memory that it shares.
+import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { Encoder, fillTwiddles, Ring } from "@blindrank/ckks";
 
@@ -11,6 +12,17 @@ import { clocked } from "./kernel-clock.ts";
 import { loaderOf } from "./kernels.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";
 import { stop, ThreadTeam } from "./signals.ts";
+
+/** Enough for the thread that answers requests to get a core at once, when all are at work. */
+const NICENESS = 5;
+const LOWEST_PRIORITY = 19;
+
+// Only on Linux is a priority a thread's own, and not the whole process's.
+try {
+  if (process.platform === "linux") setPriority(Math.min(LOWEST_PRIORITY, getPriority() + NICENESS));
+} catch {
+  // A sandbox may forbid it, and the work is the same without.
+}
 
 const { memory, signals, kernels: kind } = workerData as WorkerData;
 const kernels = clocked(await loaderOf(kind)(memory));
@@ -58,6 +70,9 @@ async function obey(name: keyof Orders, order: never): Promise<Reply> {
   }
 }
 
-parentPort?.on("message", async ([name, order]: [keyof Orders, never]) =>
-  parentPort?.postMessage(await obey(name, order)),
-);
+parentPort?.on("message", async ([name, order]: [keyof Orders, never]) => {
+  const reply = await obey(name, order);
+  // A ciphertext moves, uncopied.
+  const body: Uint8Array | undefined = Object(Object(reply).value).body;
+  parentPort?.postMessage(reply, body ? [body.buffer as ArrayBuffer] : []);
+});
