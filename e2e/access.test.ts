@@ -127,8 +127,8 @@ describe("owners", () => {
     const owners = await shared();
     const [ann, ben, keys] = [apiOf(owners.ann), apiOf(owners.ben), KeySet.generate()];
     await ann.uploadKeys(keys);
-    const [input] = await ann.encrypt(question, keys);
-    const { job } = await ann.evaluate(keys, [input]);
+    const [input, ...others] = await ann.encrypt(question, keys);
+    const { job } = await ann.evaluate(keys, [input, ...others]);
     const hash = await ann.upload(input);
 
     for (const [route, message] of [

@@ -10,6 +10,7 @@ import { runNode, startNode } from "./support/processes.ts";
 const token = "test-token";
 /** Long enough to be seen running. */
 const SHUFFLED = Array.from({ length: 101 }, (_, i) => (i * 37) % 101);
+const WIDE = { format: { min: 0, max: 2 ** 24, step: 1 } };
 
 const serveArgs = (data, port = "0") => [CLI, "serve", "--data", data, "--port", port, "--threads=1", "--token", token];
 
@@ -53,7 +54,7 @@ test.each([
   const onProgress = ({ stage, fraction }) => {
     if (stage === "evaluate" && fraction < 1) restarted ??= server.restart(signal);
   };
-  const { result } = await (await connect(server)).run(prepare(SHUFFLED, [{ type: "rank" }]), { onProgress });
+  const { result } = await (await connect(server)).run(prepare(SHUFFLED, [{ type: "rank" }], WIDE), { onProgress });
   expect(result).toEqual([SHUFFLED.map((value) => value + 1)]);
 
   const { before, stop } = await restarted;

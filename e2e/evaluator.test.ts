@@ -60,6 +60,16 @@ describe("on an insecure ring of 32 slots", () => {
     ["a change of scale", 0, (i) => 1.5 * a[i], (e, x) => e.times(x, 1.5)],
     ["a sum of different levels", 3, (i) => a[i] + b[i], (e, x, y) => e.add(e.lower(x, 3), y)],
     ["a fractional weight", 1, (i) => -0.3 * a[i], (e, x) => e.multiplyPlain(x, -0.3)],
+    ...[2, 8].map((period) => [
+      `a mask that repeats after ${period} slots`,
+      1,
+      (i) => a[i] * Math.sin(1 + (i % period)),
+      (e, x) =>
+        e.multiplyPlain(
+          x,
+          Object.assign((i) => Math.sin(1 + (i % period)), { period }),
+        ),
+    ]),
     ["a mask", 1, (i) => a[i] * (i % 2), (e, x) => e.multiplyPlain(x, (i) => i % 2)],
     ["a product", 1, (i) => a[i] * b[i], (e, x, y) => e.multiply(x, y)],
     ["a square", 1, (i) => a[i] ** 2, (e, x) => e.multiply(x, x)],

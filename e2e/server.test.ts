@@ -201,13 +201,13 @@ describe("jobs, route by route", () => {
   });
 
   test("a damaged residue fails its job alone", async () => {
-    const [intact] = await encrypt(question, keys);
+    const [intact, ...others] = await encrypt(question, keys);
     const damaged = intact.slice();
     // Thirty ones are more than any prime.
     inputFormat.decode(damaged).ciphertext.body.fill(0xff, 0, 4);
-    expect((await evaluate(keys, [damaged])).error).toEqual(failure("INVALID_MESSAGE", /damaged.*residue/));
+    expect((await evaluate(keys, [damaged, ...others])).error).toEqual(failure("INVALID_MESSAGE", /damaged.*residue/));
 
-    const { job } = await evaluate(keys, [intact]);
+    const { job } = await evaluate(keys, [intact, ...others]);
     expect(await question.decrypt(plan, keys, await result(job))).toEqual([RANKS]);
   });
 
@@ -222,9 +222,9 @@ describe("jobs, route by route", () => {
 
   test("a job that is submitted again runs once, and its id cannot be taken for another", async () => {
     const [job, ciphertexts] = [randomId(), await encrypt(question, keys)];
-    const inputs = [sha256(ciphertexts[0])];
+    const inputs = ciphertexts.map(sha256);
     const again = (change) => call("jobs.submit", { job, request, keySet: keys.id, inputs, ...change });
-    await put(ciphertexts[0]);
+    for (const ciphertext of ciphertexts) await put(ciphertext);
     expect(await Promise.all([again(), again()])).toEqual([{ job }, { job }]);
     const ending = await wait(job);
     expect(ending.state).toBe("done");
@@ -345,7 +345,11 @@ describe("something other than an honest server", () => {
   const chain = () => Parameters.standard(plan.ringDimension).primes;
 
   test.each([
-    ["a ring too small for its modulus", () => ({ ringDimension: 8192 }), /secur/],
+    [
+      "a ring too small for its modulus",
+      () => ({ ringDimension: 8192, primes: Parameters.standard(16_384).primes }),
+      /secur/,
+    ],
     ["a modulus that is not prime", () => withSecond(2 ** 30 - 1), /prime/],
     ["a prime twice", () => withSecond(plan.primes[0]), /prime/],
     ["primes in another order", () => ({ primes: chain().toReversed() }), /not the standard ones/],

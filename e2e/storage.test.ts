@@ -53,7 +53,7 @@ test("a damaged input fails its job, a damaged result its download, and nothing 
 
 test("a result that finds the disk full fails its job, and the next job is answered", async () => {
   const { data, keys, api, inputs } = await stocked();
-  await api.upload(inputs[0]);
+  for (const input of inputs) await api.upload(input);
   const handle = await open(join(data, "probe"), "w");
   await handle.close();
   const full = vi

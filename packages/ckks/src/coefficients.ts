@@ -23,15 +23,20 @@ function largestOf(coefficients: Float64Array | Int8Array): number {
 }
 
 function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64Array | Int8Array, unit: number): void {
-  for (let i = 0; i < coefficients.length; i++) {
+  const stride = (highs.length / coefficients.length) | 0;
+  if (stride > 1) {
+    highs.fill(HALF / 2);
+    lows.fill(0);
+  }
+  for (let i = 0, at = 0; i < coefficients.length; i++, at += stride) {
     const whole = Math.round(coefficients[i] / unit);
     const upper = Math.floor(whole / HALF);
-    highs[i] = upper + HALF / 2;
-    lows[i] = whole - upper * HALF;
+    highs[at] = upper + HALF / 2;
+    lows[at] = whole - upper * HALF;
   }
 }
 
-/** Rounds coefficients of any size into the blocks `high` and `low`. */
+/** Rounds coefficients of any size into the blocks `high` and `low`. Just m of them are those of the powers of X^(n/m). */
 export function splitCoefficients(
   ring: Ring,
   coefficients: Float64Array | Int8Array,

@@ -2,7 +2,7 @@
 // polynomial is needed: the only error is noise.
 import type { Ciphertext, Evaluator, Weight } from "../evaluator/evaluator.ts";
 
-import { pattern } from "../matrix/grid.ts";
+import { columnPattern } from "../matrix/grid.ts";
 import type { Context } from "../statistics/context.ts";
 import { merge, mergeDigits, type Verdict } from "../statistics/verdict.ts";
 import { type CountingBlueprint, columnBits, needsRanks } from "./blueprint.ts";
@@ -34,7 +34,7 @@ function compareBit(context: Context<CountingBlueprint>, tile: number, bit: numb
   const { grid } = blueprint;
   const varies = bit < columnBits(blueprint);
   const ofLevelBit = (weigh: (levelBit: number) => number): Weight =>
-    varies ? pattern(grid, (_, column) => weigh((column >> bit) & 1)) : weigh(((tile * grid.columns) >> bit) & 1);
+    varies ? columnPattern(grid, (column) => weigh((column >> bit) & 1)) : weigh(((tile * grid.columns) >> bit) & 1);
 
   const input = context.read("input", bit);
   const scale = input.scale * lift(blueprint);

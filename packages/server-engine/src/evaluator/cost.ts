@@ -1,13 +1,21 @@
-// What programs cost. Time is counted in transforms of one limb at ring 2¹⁵; the other ratios are measured ones.
+// What programs cost. Time is counted in transforms of one limb at ring 2¹⁵. The other ratios are measured ones,
+// between those of the WebAssembly and the native kernels, since a plan is the same for both.
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
-import { type Combine, type Program, stepsOf } from "./program.ts";
+import { type Combine, type Plaintext, type Program, stepsOf } from "./program.ts";
 
 export const COST_RING = 2 ** 15;
-const SUM = 0.14;
-const TERM = 0.07;
-const PAIR = 0.18;
-/** Computing a plaintext's slots and their Fourier transform. */
-const ENCODING = 14;
+const SUM = 0.12;
+const TERM = 0.05;
+const PAIR = 0.2;
+/** Computing a plaintext's slots and their Fourier transform, unless they repeat. */
+const ENCODING = 40;
+/** A transform has one more layer for each doubling of the ring, and less of the work stays in the cache. */
+const RING_EXPONENT = 1.1;
+
+/** What a cost at the cost ring comes to in another. */
+export function inRing(cost: number, ringDimension: number): number {
+  return cost * (ringDimension / COST_RING) ** RING_EXPONENT;
+}
 
 /** Rotations come in chains, which divide c0 only once. */
 const ROTATION_DIVISIONS = 0.6;
@@ -27,8 +35,8 @@ export function keySwitchCost(limbs: number, { rotation, digitLimbs, specialLimb
   return cost + 2 * targets * SUM;
 }
 
-function plaintextCount({ masked, offset }: Combine): number {
-  return masked.length + (offset ? 1 : 0);
+function plaintextsOf({ masked, offset }: Combine): Plaintext[] {
+  return [...masked.map(([, plaintext]) => plaintext), ...(offset ? [offset] : [])];
 }
 
 /** All but the key switches. */
@@ -36,7 +44,7 @@ export function arithmeticCost(program: Program): number {
   let cost = 0;
   for (const step of stepsOf(program, "combine")) {
     const { limbs, drop, products, scaled, masked } = step;
-    cost += plaintextCount(step) * (ENCODING + limbs * (1 + SUM + 2 * TERM));
+    for (const { slots } of plaintextsOf(step)) cost += (slots.period ? 0 : ENCODING) + limbs * (1 + SUM + 2 * TERM);
     cost += limbs * (2 * scaled.length * TERM + (4 * products.length + 2 * masked.length) * PAIR);
     if (products.length === 0) cost += 2 * limbs * SUM + (drop > 0 ? divisionCost(limbs - drop, drop) : 0);
   }
@@ -52,7 +60,7 @@ export function workspaceBlocks(program: Program, keys: readonly KeySpec[], thre
   let peak = 0;
   for (const { register, step, dead } of program) {
     if (step.kind === "combine" || step.kind === "rotate") {
-      const plaintexts = step.kind === "combine" ? plaintextCount(step) : 0;
+      const plaintexts = step.kind === "combine" ? plaintextsOf(step).length : 0;
       // The result, a rotation's halfway point, and the key switch's source with its coefficients.
       const shared = 6 * step.limbs + 3 * special + digits + 2;
       peak = Math.max(peak, live + shared + threads * (digits + 3 * plaintexts + 3));

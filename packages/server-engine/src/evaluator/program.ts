@@ -1,7 +1,10 @@
 // A traced circuit. Scales are gone: what is left is arithmetic on integers, which each machine does in its own way.
 
 /** A vector in the clear, given by its value in each slot. */
-export type Slots = (slot: number) => number;
+export type Slots = ((slot: number) => number) & {
+  /** It repeats after so many slots, a power of two from 2 up, and is that much quicker to encode. */
+  readonly period?: number;
+};
 
 /** The polynomial that encodes `slots` times `scale`. */
 export interface Plaintext {

@@ -25,6 +25,12 @@ export function pattern({ columns, lanes }: Grid, at: (row: number, column: numb
   return (slot) => at(slot >> rowBits, (slot >> laneBits) & (columns - 1), slot & (lanes - 1));
 }
 
+/** The same in every row and lane. */
+export function columnPattern(grid: Grid, at: (column: number) => number): Slots {
+  const slots = pattern(grid, (_, column) => at(column));
+  return Object.assign(slots, { period: Math.max(2, grid.columns * grid.lanes) });
+}
+
 /** Each slot gets the sum of `count` slots, `stride` apart and starting with itself, in log2(count) rotations. */
 export function sumWindow(evaluator: Evaluator, x: Ciphertext, stride: number, count: number): Ciphertext {
   let sum = x;

@@ -9,13 +9,14 @@ const THREAD_EFFICIENCY = 0.85;
 
 export interface Host {
   readonly threads: number;
+  readonly kernels?: string;
   readonly memoryBytes: number;
   /** For one transform at the cost ring. */
   readonly unitSeconds: number;
 }
 
 /** The plan that a client sees. */
-export function describe(design: Design, { threads, memoryBytes, unitSeconds }: Host): Plan {
+export function describe(design: Design, { threads, kernels = "wasm", memoryBytes, unitSeconds }: Host): Plan {
   const { chain, shapes, keys, blueprint } = design;
   const { ringDimension } = chain;
   const { layout } = blueprint;
@@ -41,7 +42,7 @@ export function describe(design: Design, { threads, memoryBytes, unitSeconds }: 
       memory: heap + 2 * Math.max(...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
     },
     seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),
-    kernels: "wasm",
+    kernels,
     threads,
   };
 }

@@ -1,7 +1,7 @@
 // Chooses the evaluation keys. A key that is cut to its level is small and fast, but each key has to be sent.
 import type { Chain } from "@blindrank/ckks";
 import { type KeySpec, keyBytes } from "@blindrank/shared-protocol";
-import { COST_RING, keySwitchCost } from "../evaluator/cost.ts";
+import { COST_RING, inRing, keySwitchCost } from "../evaluator/cost.ts";
 import { type KeyUse, keyUseOf, serves } from "../evaluator/key-use.ts";
 import type { Program } from "../evaluator/program.ts";
 
@@ -61,7 +61,7 @@ function oneKey(market: Market, demands: readonly Demand[]): KeyChoice | undefin
     if (limbs + spec.specialLimbs > primes.length) continue;
     tried++;
     const cost = demands.reduce((sum, demand) => sum + demand.count * keySwitchCost(demand.limbs, spec), 0);
-    const choice = { specs: [spec], cost: (cost * ringDimension) / COST_RING, bytes: keyBytes(ringDimension, spec) };
+    const choice = { specs: [spec], cost: inRing(cost, ringDimension), bytes: keyBytes(ringDimension, spec) };
     if (expense(market, choice) < expense(market, best)) best = choice;
   }
   return best;

@@ -3,7 +3,7 @@ import { blockBytes, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank
 import { BlindrankError, MAX_INPUTS, type Stored } from "@blindrank/shared-protocol";
 import { arrangeCounting } from "../counting/arrangement.ts";
 import { designCounting } from "../counting/precision.ts";
-import { arithmeticCost, COST_RING } from "../evaluator/cost.ts";
+import { arithmeticCost, inRing } from "../evaluator/cost.ts";
 import { OutOfPrimes } from "../evaluator/evaluator.ts";
 import { arrange } from "../pairs/arrangement.ts";
 import { geometriesOf, storedGeometry } from "../pairs/geometries.ts";
@@ -92,7 +92,7 @@ function complete(purpose: Purpose, ringDimension: number, blueprint: Blueprint 
 
   const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
   const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
-  const cost = keys.cost + (arithmetic * ringDimension) / COST_RING;
+  const cost = keys.cost + inRing(arithmetic, ringDimension);
   return { ...surveyed, ...purpose, keys, primes, cost, inputBytes };
 }
 

@@ -41,7 +41,7 @@ function outline(brief: Brief): Outline {
   }
   const design = designRequest(brief, scorer);
   const leastBytes = jobBlocks(design, design.keys.specs, host.threads).least * blockBytes(design.chain.ringDimension);
-  return { plan: { ...describe(design, host), kernels: host.kernels }, schedule: scheduleOf(design), leastBytes };
+  return { plan: describe(design, host), schedule: scheduleOf(design), leastBytes };
 }
 
 function reply(brief: Brief): PlannerReply {

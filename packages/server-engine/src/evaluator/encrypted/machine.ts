@@ -1,12 +1,4 @@
-import {
-  type Address,
-  type Encoder,
-  liftLimb,
-  multiplyMod,
-  reduce,
-  type Sum,
-  splitCoefficients,
-} from "@blindrank/ckks";
+import { type Address, Encoder, liftLimb, multiplyMod, reduce, type Sum, splitCoefficients } from "@blindrank/ckks";
 import { keyUseOf, routeOf } from "../key-use.ts";
 import type { Combine, Machine, Plaintext, Read, Rotate, Slots, Write } from "../program.ts";
 import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
@@ -17,6 +9,14 @@ function valuesOf(slots: Slots, count: number): Float64Array {
   const values = new Float64Array(count);
   for (let slot = 0; slot < count; slot++) values[slot] = slots(slot);
   return values;
+}
+
+const smallEncoders = new Map<number, Encoder>();
+
+function smallEncoder(ringDimension: number): Encoder {
+  const encoder = smallEncoders.get(ringDimension) ?? new Encoder(ringDimension);
+  smallEncoders.set(ringDimension, encoder);
+  return encoder;
 }
 
 /** Runs programs on real ciphertexts. Every member of a team runs the whole program. */
@@ -163,9 +163,11 @@ export class EncryptedMachine implements Machine<Pair> {
   /** Encodes once, and then gives one limb at a time, always in the same block. */
   #encode({ slots, scale }: Plaintext): (limb: number) => Address {
     const { ring } = this.#space;
-    const values = valuesOf(slots, ring.ringDimension / 2);
+    const values = valuesOf(slots, slots.period ?? ring.ringDimension / 2);
+    // Slots that repeat are those of a smaller ring.
+    const encoder = slots.period ? smallEncoder(2 * slots.period) : this.#encoder;
     const [high, low, out] = this.#space.own(3);
-    const split = splitCoefficients(ring, this.#encoder.encode(values, scale), high, low);
+    const split = splitCoefficients(ring, encoder.encode(values, scale), high, low);
     return (limb) => {
       liftLimb(ring, out, limb, split, ring.radix[limb]);
       return out;
