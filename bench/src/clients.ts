@@ -35,7 +35,7 @@ export function benchmarkClients(count: number, threads: number): Promise<boolea
     const seconds = (performance.now() - start) / 1000;
     const latencies = (await hear<number[]>(probe, "times")).sort((a, b) => a - b);
     const percentile = (share: number): string => latencies[Math.ceil(share * latencies.length) - 1].toFixed(1);
-    const [peak, right] = [await server.peakBytes(), answers.every(Boolean)];
+    const [peak, right] = [(await server.usage()).peakBytes, answers.every(Boolean)];
 
     console.log(`\n${count} clients at once; ${threads} threads`);
     const print = startTable(["Measure", "Value"]);

@@ -48,12 +48,12 @@ async function inspect(url: string, keys: KeySet, id: string): Promise<{ numbers
 export function benchmarkCollection(size: number, threads: number): Promise<boolean> {
   return Site.use(async (site) => {
     const [values, keys] = [madeUp(size, FORMAT.max + 1), KeySet.generate()];
-    const { endpoint, peakBytes } = await site.startServer(threads);
+    const { endpoint, usage } = await site.startServer(threads);
     const client = await connect({ ...endpoint, keys });
     const { id, link } = await client.collections.create({ format: FORMAT, capacity: size, allow: [MEDIAN] });
     const sent = await contribute(link, values);
     const { result, seconds, bytes } = await (await openCollection(link)).run(keys, [MEDIAN]);
-    const peak = await peakBytes();
+    const peak = (await usage()).peakBytes;
     const { numbers, others } = await inspect(endpoint.url, keys, id);
     const largest = others.reduce((most, slot) => Math.max(most, Math.abs(slot)), 0);
     const [right, bare] = [result[0] === plainAnswer(values, MEDIAN), numbers === 1 && largest < 0.5];

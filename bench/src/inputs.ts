@@ -13,9 +13,20 @@ export function madeUp(length: number, levels: number, seed = 1): number[] {
   });
 }
 
+/** npm runs the benchmark from the checkout, but paths are meant from where the user stands. */
+export function userPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? ".", path);
+}
+
 /** A file's numbers, or else made-up ones of the paper's kind: two decimals in [0, 1]. */
 export function loadValues(file: string | undefined, column: string | undefined): number[] {
   if (file === undefined) return madeUp(MAX_LENGTH, 101).map((level) => level / 100);
-  const bytes = readFileSync(resolve(process.env.INIT_CWD ?? ".", file));
+  const bytes = readFileSync(userPath(file));
   return readNumbers(bytes, { column }).cells.filter((cell) => cell !== null);
+}
+
+export async function collect(blobs: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
+  const all: Uint8Array[] = [];
+  for await (const blob of blobs) all.push(blob);
+  return all;
 }

@@ -4,6 +4,7 @@ import { instructionSets } from "@blindrank/ckks/native";
 import { KeySet, prepare } from "@blindrank/client-sdk";
 import { Engine } from "@blindrank/server-engine";
 import { startKernelClock } from "@blindrank/server-engine/internal";
+import { collect } from "./inputs.ts";
 import { isRight } from "./reference.ts";
 import { startTable, verdict } from "./table.ts";
 
@@ -21,12 +22,6 @@ const PROFILED: readonly (keyof Kernels)[] = [
   "multiply",
   "permute",
 ];
-
-async function collect(blobs: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
-  const all: Uint8Array[] = [];
-  for await (const blob of blobs) all.push(blob);
-  return all;
-}
 
 interface Profile {
   readonly seconds: number;

@@ -1,30 +1,43 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { instructionSets } from "@blindrank/ckks/native";
 import { benchmarkBrowser } from "./browser.ts";
 import { benchmarkClients } from "./clients.ts";
 import { benchmarkCollection } from "./collection.ts";
-import { loadValues } from "./inputs.ts";
+import { benchmarkCommand } from "./command.ts";
+import { loadValues, userPath } from "./inputs.ts";
 import { benchmarkKernels } from "./kernels.ts";
 import { profileSort } from "./kernels-profile.ts";
 import { simulateLongest } from "./longest.ts";
+import { plotLengths } from "./plot.ts";
 import { soak } from "./soak.ts";
-import { benchmarkSpeed, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
+import { benchmarkSpeed, type KernelKind, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
+import { benchmarkThreads } from "./threads.ts";
 import { benchmarkWorkers } from "./workers.ts";
 
-const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--jobs JOB,…] [--long | --soak RUNS | --simulate | --profile]
-                 [--collection N | --workers N | --clients N | --browser]
+const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--kernels wasm|native] [--jobs JOB,… | one of the rest]
 
   FILE         a job of size N takes its first N values (default: made-up ones, two decimals in [0, 1])
+  --kernels    default: both where the native ones can run, or the faster where one kind is measured
   --jobs       default: ${USUAL_JOBS}
   --long       ${LONG_JOBS}
+  --command    the whole command on 128 values, keys included
+  --scaling    one thread against --threads, and an idle server
+  --plot SVG   draws evaluation time against the number of values
   --soak RUNS  encrypted runs on hard inputs
   --simulate   every query at 16,384 values, in the simulator
   --profile    the time of each kernel, and its share in a sort of 128 values
 
   --collection N  the median of N separate contributions up to 1,000,000 (usually 100)
-  --workers N     a rank of N values on one worker and on two, with Redis (usually 1024)
+  --workers N     a rank of N values on one worker and on two, with Redis (usually 1024, or 1024:16bit)
   --clients N     N clients at once, with the server's memory and /healthz watched (usually 20)
   --browser       the demo in Chromium: from click to answer, and a contributor's encryption`;
+
+function kernelKinds(wanted: string | undefined): KernelKind[] {
+  if (wanted === "wasm" || wanted === "native") return [wanted];
+  if (wanted !== undefined) throw new Error("--kernels takes wasm or native.");
+  return instructionSets().length > 0 ? ["wasm", "native"] : ["wasm"];
+}
 
 async function main(): Promise<boolean> {
   const { values: flags, positionals } = parseArgs({
@@ -34,6 +47,10 @@ async function main(): Promise<boolean> {
       threads: { type: "string", default: "2" },
       jobs: { type: "string" },
       long: { type: "boolean" },
+      kernels: { type: "string" },
+      command: { type: "boolean" },
+      scaling: { type: "boolean" },
+      plot: { type: "string" },
       soak: { type: "string" },
       profile: { type: "boolean" },
       simulate: { type: "boolean" },
@@ -49,19 +66,24 @@ async function main(): Promise<boolean> {
     return true;
   }
   const [threads, runs] = [Number(flags.threads), Number(flags.soak ?? 1)];
-  const sizes = [flags.collection, flags.workers, flags.clients].map((size) => Number(size ?? 1));
+  const sizes = [flags.collection, flags.clients].map((size) => Number(size ?? 1));
   if (![threads, runs, ...sizes].every((count) => Number.isInteger(count) && count > 0))
-    throw new Error("--threads, --soak, --collection, --workers and --clients take a whole number from 1 up.");
+    throw new Error("--threads, --soak, --collection and --clients take a whole number from 1 up.");
   const values = loadValues(positionals[0], flags.column);
   console.log(`${cpus()[0]?.model}, ${cpus().length} cores; Node ${process.versions.node}`);
+  const machines = kernelKinds(flags.kernels).map((kernels) => ({ threads, kernels }));
+  const fastest = machines[machines.length - 1];
+  if (flags.command) return benchmarkCommand(values, machines);
+  if (flags.scaling) return benchmarkThreads(values, machines);
+  if (flags.plot) return plotLengths(userPath(flags.plot), values, fastest);
   if (flags.soak) return soak(runs, threads);
   if (flags.profile) return benchmarkKernels().then(() => profileSort(values, threads));
   if (flags.simulate) return simulateLongest(values);
   if (flags.collection) return benchmarkCollection(Number(flags.collection), threads);
-  if (flags.workers) return benchmarkWorkers(Number(flags.workers), values);
+  if (flags.workers) return benchmarkWorkers(flags.workers, values, fastest.kernels);
   if (flags.clients) return benchmarkClients(Number(flags.clients), threads);
   if (flags.browser) return benchmarkBrowser(values, threads);
-  return benchmarkSpeed(flags.jobs ?? (flags.long ? LONG_JOBS : USUAL_JOBS), values, threads);
+  return benchmarkSpeed(flags.jobs ?? (flags.long ? LONG_JOBS : USUAL_JOBS), values, machines);
 }
 
 try {

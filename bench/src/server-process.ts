@@ -3,5 +3,8 @@ import { startServer } from "@blindrank/eval-server";
 
 const server = await startServer({ port: 0, threads: Number(process.argv[2]), ...JSON.parse(process.argv[3] ?? "{}") });
 process.send?.({ url: server.url, token: server.token });
-process.once("message", () => process.send?.(process.resourceUsage().maxRSS * 1024));
+process.on("message", () => {
+  const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+  process.send?.({ peakBytes: maxRSS * 1024, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6 });
+});
 process.once("disconnect", () => server.close());

@@ -10,7 +10,7 @@ import type { ServerOptions } from "@blindrank/eval-server";
 
 export interface ServerProcess {
   readonly endpoint: { readonly url: string; readonly token: string };
-  peakBytes(): Promise<number>;
+  usage(): Promise<{ peakBytes: number; cpuSeconds: number }>;
 }
 
 /** A process's next message, in answer to `question` if there is one. */
@@ -31,7 +31,7 @@ async function freePort(): Promise<number> {
 }
 
 export class Site {
-  readonly #folder = mkdtempSync(join(tmpdir(), "blindrank-bench-"));
+  readonly folder = mkdtempSync(join(tmpdir(), "blindrank-bench-"));
   readonly #children: ChildProcess[] = [];
 
   /** Nothing that `work` starts outlives it. */
@@ -41,7 +41,7 @@ export class Site {
       return await work(site);
     } finally {
       for (const child of site.#children.reverse()) if (child.kill("SIGKILL")) await once(child, "exit");
-      rmSync(site.#folder, { recursive: true, force: true });
+      rmSync(site.folder, { recursive: true, force: true });
     }
   }
 
@@ -52,11 +52,11 @@ export class Site {
     return child;
   }
 
-  /** A durable one. */
+  /** A durable one, unless `options` say otherwise. */
   async startServer(threads: number, options: ServerOptions = {}): Promise<ServerProcess> {
-    const settings = JSON.stringify({ data: join(this.#folder, "data"), ...options });
+    const settings = JSON.stringify({ data: join(this.folder, "data"), ...options });
     const child = this.fork("server", [String(threads), settings]);
-    return { endpoint: await hear(child), peakBytes: () => hear(child, "peak") };
+    return { endpoint: await hear(child), usage: () => hear(child, "usage") };
   }
 
   /** Answers its URL. */
@@ -64,7 +64,7 @@ export class Site {
     const finder = fileURLToPath(new URL("../../scripts/redis.js", import.meta.url));
     const program = execFileSync(process.execPath, [finder], { encoding: "utf8" }).trim();
     const port = await freePort();
-    const child = spawn(program, ["--port", String(port), "--bind", "127.0.0.1", "--save", ""], { cwd: this.#folder });
+    const child = spawn(program, ["--port", String(port), "--bind", "127.0.0.1", "--save", ""], { cwd: this.folder });
     this.#children.push(child);
     return new Promise((resolve, reject) => {
       let output = "";

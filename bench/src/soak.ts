@@ -3,7 +3,7 @@ import { type DeclaredFormat, KeySet, prepare, type Query } from "@blindrank/cli
 import { checkPlan, holderOf } from "@blindrank/client-sdk/internal";
 import { Engine } from "@blindrank/server-engine";
 import { resultFormat } from "@blindrank/shared-protocol";
-import { madeUp } from "./inputs.ts";
+import { collect, madeUp } from "./inputs.ts";
 import { isRight } from "./reference.ts";
 import { worstError } from "./simulation.ts";
 import { startTable, verdict } from "./table.ts";
@@ -17,13 +17,16 @@ interface Trial {
 }
 
 const TRIALS: readonly Trial[] = [
-  { query: { type: "rank" }, length: 128, levels: 128, share: 0.3 },
-  { query: { type: "rank", ties: "ordinal" }, length: 128, levels: 256, share: 0.2 },
-  { query: { type: "rank", ties: "max" }, length: 100, levels: 2 ** 32, share: 0.1 },
-  { query: { type: "rank" }, length: 257, levels: 128, share: 0.08 },
-  { query: { type: "sort" }, length: 128, levels: 128, share: 0.16 },
-  { query: { type: "median" }, length: 32, levels: 2 ** 24, share: 0.08 },
-  { query: { type: "argsort", descending: true }, length: 16, levels: 16, share: 0.08 },
+  { query: { type: "rank" }, length: 256, levels: 128, share: 0.2 },
+  { query: { type: "rank", ties: "ordinal" }, length: 2000, levels: 16, share: 0.08 },
+  { query: { type: "sort" }, length: 128, levels: 128, share: 0.2 },
+  { query: { type: "min" }, length: 128, levels: 128, share: 0.08 },
+  { query: { type: "median" }, length: 200, levels: 128, share: 0.08 },
+  { query: { type: "argmax" }, length: 100, levels: 128, share: 0.08 },
+  { query: { type: "rank", ties: "ordinal" }, length: 128, levels: 2 ** 12, share: 0.08 },
+  { query: { type: "rank", ties: "max" }, length: 100, levels: 2 ** 32, share: 0.08 },
+  { query: { type: "median" }, length: 32, levels: 2 ** 24, share: 0.06 },
+  { query: { type: "argsort", descending: true }, length: 16, levels: 16, share: 0.06 },
 ];
 
 /** In turn: all equal, all one step apart, only the two extremes, and two neighbours at the top. */
@@ -37,12 +40,6 @@ function hardInput({ length, levels }: Trial, run: number): number[] {
     (i: number): number => levels - 1 - coins[i],
   ];
   return Array.from({ length }, (_, i) => kinds[run % kinds.length](i));
-}
-
-async function collect(blobs: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
-  const all: Uint8Array[] = [];
-  for await (const blob of blobs) all.push(blob);
-  return all;
 }
 
 /** Noise depends on the secret too, so it changes now and then. */

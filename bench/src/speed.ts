@@ -1,109 +1,123 @@
 // Real jobs over HTTP, each on a server that has just started.
-import { fork } from "node:child_process";
-import { once } from "node:events";
 import { connect, prepareBatch, type Query, type Report } from "@blindrank/client-sdk";
 import { madeUp } from "./inputs.ts";
 import { isRight } from "./reference.ts";
+import { Site } from "./site.ts";
 import { megabytes, startTable, verdict } from "./table.ts";
 import { createYardstick } from "./yardstick.ts";
 
-export const USUAL_JOBS = "rank:8,rank:128,sort:8,sort:128,min:128,median:128,rank:128:32bit,rank:8:x256,rank:1024";
-export const LONG_JOBS = "sort:1024,rank:4096";
+export const USUAL_JOBS = [
+  "rank:8,rank:128,min:128,median:128,sort:128,rank:8:x256,rank:1024,sort:1024",
+  "rank:128:16bit,sort:128:16bit,rank:128:32bit",
+].join();
+export const LONG_JOBS = "argmax:1024,rank:1024:16bit,rank:16384,sort:4096";
+
+export type KernelKind = "wasm" | "native";
+
+export interface Machine {
+  readonly threads: number;
+  readonly kernels: KernelKind;
+}
 
 /** A job that is quicker than this runs again, to show what a warm server does. */
-const SHORT_SECONDS = 5;
+const SHORT_SECONDS = 3;
 const WARM_RUNS = 2;
 
-interface Job {
+export interface Job {
   readonly name: string;
   readonly query: Query;
   readonly vectors: number[][];
 }
 
-/** QUERY:LENGTH, then perhaps :32bit for made-up wide values or :xN for a batch of N. */
-function parseJob(name: string, values: readonly number[]): Job {
-  const match = /^(rank|sort|argsort|min|max|argmin|argmax|median):(\d+)(?::(32bit|x(\d+)))?$/.exec(name);
+/** QUERY:LENGTH, then perhaps :Nbit for made-up values of up to 32 bits or :xN for a batch of N. */
+export function parseJob(name: string, values: readonly number[]): Job {
+  const match = /^(rank|sort|argsort|min|max|argmin|argmax|median):(\d+)(?::([12]?\d|3[0-2])bit|:x(\d+))?$/.exec(name);
   if (!match) throw new Error(`"${name}" is not a job. Write it like rank:128, sort:128:32bit or rank:8:x256.`);
   const [length, batch] = [Number(match[2]), Number(match[4] ?? 1)];
-  const source = match[3] === "32bit" ? madeUp(length, 2 ** 32) : values;
+  const source = match[3] ? madeUp(length, 2 ** Number(match[3])) : values;
   if (source.length < length * batch)
     throw new Error(`${name} needs ${length * batch} values, and the input has ${source.length}. Choose other --jobs.`);
   const vectors = Array.from({ length: batch }, (_, i) => source.slice(i * length, (i + 1) * length));
   return { name, query: { type: match[1] } as Query, vectors };
 }
 
-interface Measurement {
+export interface Measurement {
   readonly first: Report<unknown>;
   readonly warm: number | undefined;
+  /** What the plan expected. */
+  readonly planned: number;
   readonly peakBytes: number;
   readonly right: boolean;
 }
 
-async function measure({ query, vectors }: Job, threads: number): Promise<Measurement> {
-  const server = fork(new URL("./server-process.js", import.meta.url), [String(threads)]);
-  try {
-    const [endpoint] = await once(server, "message");
-    const client = await connect(endpoint);
-    const reports = [await client.run(prepareBatch(vectors, query))];
-    while (reports[0].seconds.evaluate < SHORT_SECONDS && reports.length <= WARM_RUNS) {
-      reports.push(await client.run(prepareBatch(vectors, query)));
+export function measure(
+  { name, query, vectors }: Job,
+  { threads, kernels }: Machine,
+  warmRuns = WARM_RUNS,
+  shortSeconds = SHORT_SECONDS,
+): Promise<Measurement> {
+  console.error(`${name}, ${kernels}, ${threads} threads…`);
+  return Site.use(async (site) => {
+    const server = await site.startServer(threads, { kernels, data: undefined });
+    const client = await connect(server.endpoint);
+    const question = prepareBatch(vectors, query);
+    const reports = [await client.run(question)];
+    while (reports[0].seconds.evaluate < shortSeconds && reports.length <= warmRuns) {
+      reports.push(await client.run(question));
     }
-    server.send("peak");
-    const [peakBytes] = await once(server, "message");
     const [first, ...later] = reports;
-    const right = reports.every(({ result }) => vectors.every((vector, i) => isRight(vector, query, result[i])));
     return {
       first,
       warm: later.length > 0 ? Math.min(...later.map(({ seconds }) => seconds.evaluate)) : undefined,
-      peakBytes,
-      right,
+      planned: (await client.plan(question)).seconds,
+      peakBytes: (await server.usage()).peakBytes,
+      right: reports.every(({ result }) => vectors.every((vector, i) => isRight(vector, query, result[i]))),
     };
-  } finally {
-    server.kill();
-    await once(server, "exit");
-  }
+  });
 }
 
-export async function benchmarkSpeed(names: string, values: readonly number[], threads: number): Promise<boolean> {
+export async function benchmarkSpeed(
+  names: string,
+  values: readonly number[],
+  machines: readonly Machine[],
+): Promise<boolean> {
   const jobs = names.split(",").map((name) => parseJob(name, values));
   const yardstick = await createYardstick();
   // A busy machine slows the yardstick, which would flatter us, so it is read between jobs and the lowest counts.
   let s = yardstick();
-  const measurements: Measurement[] = [];
+  const rows: Measurement[][] = [];
   for (const job of jobs) {
-    console.error(`${job.name}…`);
-    measurements.push(await measure(job, threads));
+    rows.push([]);
+    for (const machine of machines) rows[rows.length - 1].push(await measure(job, machine));
     s = Math.min(s, yardstick());
   }
 
-  console.log(`\nS = ${s.toFixed(3)} s; ${threads} threads`);
-  const headings = [
+  console.log(`\nS = ${s.toFixed(3)} s; ${machines[0].threads} threads`);
+  const columns = machines.flatMap(({ kernels }) => [`${kernels}, s`, "In S", "Warm, in S", "Planned, in S"]);
+  const printTimes = startTable(["Job", ...columns, "Answer"]);
+  const inS = (seconds: number | undefined): string => (seconds ? (seconds / s).toFixed(seconds < 10 * s ? 2 : 0) : "");
+  rows.forEach((row, i) => {
+    const times = row.flatMap(({ first: { seconds }, warm, planned }) => [
+      seconds.evaluate.toFixed(2),
+      ...[seconds.evaluate, warm, planned].map(inS),
+    ]);
+    printTimes([jobs[i].name, ...times, verdict(row.every(({ right }) => right))]);
+  });
+
+  const printSizes = startTable([
     "Job",
-    "Evaluate, s",
-    "In S",
-    "Warm, in S",
+    "Ring, depth",
     "Keygen, s",
     "Keys, MB",
     "Input, MB",
     "Result, MB",
     "Server peak, MB",
-  ];
-  const print = startTable([...headings, "Ring, depth", "Answer"]);
-  measurements.forEach(({ first: { seconds, bytes, parameters }, warm, peakBytes, right }, i) => {
-    const times = [
-      seconds.evaluate.toFixed(2),
-      (seconds.evaluate / s).toFixed(1),
-      warm ? (warm / s).toFixed(1) : "",
-      seconds.keygen.toFixed(1),
-    ];
-    const sizes = [bytes.keys, bytes.input, bytes.result, peakBytes].map(megabytes);
-    print([
-      jobs[i].name,
-      ...times,
-      ...sizes,
-      `2^${Math.log2(parameters.ringDimension)}, ${parameters.depth}`,
-      verdict(right),
-    ]);
+  ]);
+  rows.forEach((row, i) => {
+    const { seconds, bytes, parameters } = row[0].first;
+    const sizes = [bytes.keys, bytes.input, bytes.result, Math.max(...row.map(({ peakBytes }) => peakBytes))];
+    const shape = `2^${Math.log2(parameters.ringDimension)}, ${parameters.depth}`;
+    printSizes([jobs[i].name, shape, seconds.keygen.toFixed(1), ...sizes.map(megabytes)]);
   });
-  return measurements.every(({ right }) => right);
+  return rows.flat().every(({ right }) => right);
 }

@@ -4,6 +4,7 @@ import type { Readable } from "node:stream";
 import { connect, prepare } from "@blindrank/client-sdk";
 import { isRight } from "./reference.ts";
 import { hear, Site } from "./site.ts";
+import { type KernelKind, parseJob } from "./speed.ts";
 import { startTable, verdict } from "./table.ts";
 
 const RANK = { type: "rank" } as const;
@@ -19,13 +20,13 @@ interface Run {
 }
 
 /** A first job, and a second with the same keys. */
-function measure(values: readonly number[], workers: number): Promise<Run[]> {
+function measure(values: readonly number[], workers: number, kernels: KernelKind): Promise<Run[]> {
   return Site.use(async (site) => {
     const redis = await site.startRedis();
     const { endpoint } = await site.startServer(1, { redis });
     let stages = new Map<string, number[]>();
     for (let i = 0; i < workers; i++) {
-      const worker = site.fork("worker", [redis, endpoint.url], { silent: true });
+      const worker = site.fork("worker", [redis, endpoint.url, kernels], { silent: true });
       createInterface({ input: worker.stderr as Readable }).on("line", (line) => {
         if (!line.startsWith('{"level":30')) return console.error(line);
         const { msg, kind, ms } = JSON.parse(line);
@@ -73,16 +74,16 @@ function printModel({ seconds, stages }: Run): void {
   }
 }
 
-export async function benchmarkWorkers(size: number, input: readonly number[]): Promise<boolean> {
-  if (input.length < size) throw new Error(`The input has ${input.length} values. Give --workers no more than that.`);
-  const values = input.slice(0, size);
-  const measured = [await measure(values, 1), await measure(values, 2)];
+/** `size` is as in a job's name: 1024, or 1024:16bit. */
+export async function benchmarkWorkers(size: string, input: readonly number[], kernels: KernelKind): Promise<boolean> {
+  const [values] = parseJob(`rank:${size}`, input).vectors;
+  const measured = [await measure(values, 1, kernels), await measure(values, 2, kernels)];
   const [alone] = measured;
 
-  console.log(`\nRank of ${size} values on one-thread workers. The first job also fetches and expands the keys.`);
+  console.log(`\nrank:${size} on one-thread ${kernels} workers. The first job also fetches and expands the keys.`);
   const print = startTable(["Workers", "First job, s", "Speed-up", "Second job, s", "Speed-up", "Answers"]);
   measured.forEach((runs, i) => {
-    const times = runs.flatMap(({ seconds }, job) => [seconds.toFixed(1), (alone[job].seconds / seconds).toFixed(2)]);
+    const times = runs.flatMap(({ seconds }, job) => [seconds.toFixed(2), (alone[job].seconds / seconds).toFixed(2)]);
     print([i + 1, ...times, verdict(runs.every(({ right }) => right))]);
   });
   printModel(alone[1]);

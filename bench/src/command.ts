@@ -1,0 +1,68 @@
+// The whole command as a user runs it: starting, planning, keys, the server, and the answer.
+import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { isRight } from "./reference.ts";
+import { Site } from "./site.ts";
+import { type Job, type Machine, parseJob } from "./speed.ts";
+import { megabytes, startTable, verdict } from "./table.ts";
+import { createYardstick } from "./yardstick.ts";
+
+const JOBS = ["rank:128", "min:128", "median:128", "sort:128", "sort:128:16bit"];
+const RUNS = 3;
+const CLI = fileURLToPath(new URL("../../apps/cli/bin/blindrank.js", import.meta.url));
+/** Makes the process end its stderr with its peak memory in KiB. */
+const TELL_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+interface Run {
+  readonly seconds: number;
+  readonly peakBytes: number;
+  readonly right: boolean;
+}
+
+function runOnce({ query, vectors: [values] }: Job, { threads, kernels }: Machine): Promise<Run> {
+  return Site.use(async ({ folder }) => {
+    const file = join(folder, "values.csv");
+    writeFileSync(file, values.join("\n"));
+    const command = [CLI, query.type, file, "--json", `--threads=${threads}`, `--kernels=${kernels}`];
+    const start = performance.now();
+    const { stdout, stderr } = await promisify(execFile)(process.execPath, ["--import", TELL_PEAK, ...command]);
+    return {
+      seconds: (performance.now() - start) / 1000,
+      peakBytes: 1024 * Number(stderr.trim().split("\n").at(-1)),
+      right: isRight(values, query, JSON.parse(stdout).result),
+    };
+  });
+}
+
+export async function benchmarkCommand(values: readonly number[], machines: readonly Machine[]): Promise<boolean> {
+  const yardstick = await createYardstick();
+  let s = yardstick();
+  const rows: Run[][][] = [];
+  for (const name of JOBS) {
+    console.error(`${name}…`);
+    const row = machines.map((): Run[] => []);
+    for (let run = 0; run < RUNS; run++) {
+      for (const [i, machine] of machines.entries()) row[i].push(await runOnce(parseJob(name, values), machine));
+    }
+    rows.push(row);
+    s = Math.min(s, yardstick());
+  }
+
+  console.log(`\nS = ${s.toFixed(3)} s. The median of ${RUNS} runs; the peak is that of client and server together.`);
+  const print = startTable([
+    "Job",
+    ...machines.flatMap(({ kernels }) => [`${kernels}, s`, "In S"]),
+    "Peak, MB",
+    "Answer",
+  ]);
+  rows.forEach((row, i) => {
+    const medians = row.map((runs) => runs.map(({ seconds }) => seconds).sort((a, b) => a - b)[(RUNS - 1) / 2]);
+    const peak = Math.max(...row.flat().map(({ peakBytes }) => peakBytes));
+    const times = medians.flatMap((seconds) => [seconds.toFixed(1), (seconds / s).toFixed(1)]);
+    print([JOBS[i], ...times, megabytes(peak), verdict(row.flat().every(({ right }) => right))]);
+  });
+  return rows.flat(2).every(({ right }) => right);
+}
