@@ -39,6 +39,7 @@ function queryJob(type: "rank" | "sort", values: readonly number[]): Job {
   return async (page, { url, token }) => {
     await page.goto(`${url}/#token=${token}`);
     await page.getByRole("radio", { name: type }).check();
+    await page.getByLabel("Order").selectOption("Smallest first");
     await page.getByRole("radio", { name: "Paste" }).check();
     await page.getByLabel("Numbers").fill(values.join("\n"));
     await page.getByText(`${LENGTH} values`).waitFor();
