@@ -1,7 +1,7 @@
 import { totalmem } from "node:os";
 import type { EngineOptions } from "@blindrank/server-engine";
 import { MAX_HEAP_BYTES } from "@blindrank/server-engine/hosting";
-import { validate } from "@blindrank/shared-protocol";
+import { validateOptions } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { LOG_LEVELS, type LogLevel } from "./monitor.ts";
 
@@ -75,5 +75,5 @@ const optionsSchema = z.object({
 export type Settings = z.output<typeof optionsSchema>;
 
 export function checkOptions(options: ServerOptions): Settings {
-  return validate(optionsSchema, options, "INVALID_INPUT", (fault) => `An option is not valid (${fault}). Correct it.`);
+  return validateOptions(optionsSchema, options);
 }

@@ -71,4 +71,4 @@ export {
   type Service,
 } from "./service.ts";
 export { confusedServer, download, type Hashed, hashed, upload, uploadHashed } from "./transfer.ts";
-export { describeIssue, validate } from "./validation.ts";
+export { describeIssue, validate, validateOptions } from "./validation.ts";

@@ -17,3 +17,7 @@ export function validate<Schema extends z.ZodType>(
   if (!parsed.success) throw new BlindrankError(code, complaint(describeIssue(parsed.error)));
   return parsed.data;
 }
+
+export function validateOptions<Schema extends z.ZodType>(schema: Schema, options: unknown): z.output<Schema> {
+  return validate(schema, options, "INVALID_INPUT", (fault) => `An option is not valid (${fault}). Correct it.`);
+}

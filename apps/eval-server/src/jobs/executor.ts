@@ -9,5 +9,7 @@ export interface StoredBlob extends Blob {
 /** What runs jobs: this machine's threads, or workers elsewhere. */
 export interface Executor {
   evaluate(schedule: Outline["schedule"], supplies: Supplies<StoredBlob>, options: JobOptions): Promise<Outcome>;
+  /** Gets ready for a job that is likely to come. */
+  warm?(chain: Outline["schedule"]["chain"], bytes: number): Promise<void>;
   close(): Promise<void>;
 }

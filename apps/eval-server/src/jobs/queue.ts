@@ -45,6 +45,8 @@ export class Queue {
     const blobs = keys.length + input.layout.groups * input.layout.parts + 1;
     const uploads = bytes.keys + (inputs.length > 0 ? 0 : bytes.input) + bytes.result;
     this.#storage.blobs.checkRoom(owner, uploads + 2 * OVERHEAD_BYTES * blobs);
+    // A collection that is only being made has its job much later.
+    if (!brief.storage?.contributed || brief.storage.stored) this.#runner.expect(outline);
     return outline.plan;
   }
 

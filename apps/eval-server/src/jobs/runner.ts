@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { missingKey, type Planning, type Supplies } from "@blindrank/server-engine/hosting";
+import { missingKey, type Outline, type Planning, type Supplies } from "@blindrank/server-engine/hosting";
 import { BlindrankError, type JobStatus, type Plan } from "@blindrank/shared-protocol";
 import { failureOf } from "../failure.ts";
 import type { Monitor } from "../monitor.ts";
@@ -60,6 +60,11 @@ export class Runner {
     return (
       ending ?? this.#unstored.get(place) ?? { state: running ? "running" : "queued", progress: running?.progress ?? 0 }
     );
+  }
+
+  /** It is only a head start, so a fault is left for the job to meet. */
+  expect({ schedule, leastBytes }: Outline): void {
+    this.#parts.executor.warm?.(schedule.chain, leastBytes).catch(() => {});
   }
 
   wake(): void {

@@ -9,7 +9,7 @@ import {
   type QueryType,
   randomId,
   textSchema,
-  validate,
+  validateOptions,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
@@ -90,12 +90,7 @@ export class Datasets {
 
   /** Answers the dataset's id. Save the client's key set: nothing else can read it. */
   async put(cells: ArrayLike<Category | null | undefined>, options: DatasetOptions): Promise<string> {
-    const checked = validate(
-      optionsSchema,
-      options,
-      "INVALID_INPUT",
-      (fault) => `An option is not valid (${fault}). Correct it.`,
-    );
+    const checked = validateOptions(optionsSchema, options);
     const [codec, manifest] = encode(cells, options);
     const id = randomId();
     const sealedBytes = await sealManifest(this.#keys, id, manifest);

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { validate } from "@blindrank/shared-protocol";
+import { validateOptions } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { MAX_THREADS } from "../planner/memory.ts";
 import { MAX_HEAP_BYTES } from "../planner/planner.ts";
@@ -35,12 +35,7 @@ const optionsSchema = z.object({
 });
 
 export function checkEngineOptions(options: EngineOptions): CheckedOptions {
-  const sizes = validate(
-    optionsSchema,
-    options,
-    "INVALID_INPUT",
-    (fault) => `An option is not valid (${fault}). Correct it.`,
-  );
+  const sizes = validateOptions(optionsSchema, options);
   const scorers = Object.entries(options.models ?? {}).map(
     ([name, model]) => [name, compileModel(name, model)] as const,
   );

@@ -12,10 +12,12 @@ import type { CheckedOptions } from "./options.ts";
 import type { Outline, PlannerReply } from "./planning.ts";
 import { scheduleOf } from "./schedule.ts";
 
-const CALIBRATION_ROUNDS = 300;
+const CALIBRATION_ROUNDS = 100;
+/** Fitted to whole jobs. Part of their time waits for memory, which faster kernels do not shorten. */
+const [KERNEL_SHARE, MEMORY_SHARE] = [0.85, 0.45];
 
-/** The seconds that this machine takes for the unit of cost. */
-async function calibrate(kind: KernelKind): Promise<number> {
+/** The seconds that this machine takes for one transform at the cost ring. */
+async function timeTransform(kind: KernelKind): Promise<number> {
   const chain = { ringDimension: COST_RING, primes: nttPrimes(COST_RING, 1) };
   const { ring, heap } = await createPrivateRing(chain, loaderOf(kind));
   const [block] = heap.allocate(1);
@@ -28,7 +30,9 @@ async function calibrate(kind: KernelKind): Promise<number> {
 }
 
 const { scorers, ...options } = workerData as CheckedOptions;
-const host = { ...options, unitSeconds: await calibrate(options.kernels) };
+const unitSeconds =
+  KERNEL_SHARE * (await timeTransform(options.kernels)) + MEMORY_SHARE * (await timeTransform("wasm"));
+const host = { ...options, unitSeconds };
 
 function outline(brief: Brief): Outline {
   const name = "model" in brief.input ? brief.input.model : undefined;

@@ -21,6 +21,7 @@ export class Processor {
   readonly #turns = new Turns();
   #pool: Pool;
   #residence: Residence | undefined;
+  #warmBytes = 0;
 
   constructor(options: Pick<CheckedOptions, "threads" | "kernels" | "memoryBytes">) {
     this.#options = options;
@@ -34,6 +35,21 @@ export class Processor {
     return this.#inTurn(schedule, supplies.keys, input, options, (backend) =>
       conclude(schedule, backend, supplies, options.onProgress),
     );
+  }
+
+  /**
+   * Touches the memory that a job will need, while its client is still making keys. Fresh pages would otherwise
+   * cost a short job as much as its arithmetic.
+   */
+  async warm(chain: Chain, bytes: number): Promise<void> {
+    if (bytes <= this.#warmBytes || !this.#turns.free) return;
+    this.#warmBytes = bytes;
+    const release = await this.#turns.take([this.#closing.signal]);
+    try {
+      await (await this.#enter(chain)).touch(Math.min(bytes, this.#options.memoryBytes));
+    } finally {
+      release();
+    }
   }
 
   /** One task of a job that runs on many machines. Each value that it reads is the sum of its blobs. */

@@ -1,4 +1,4 @@
-import { type Chain, Heap, type Twiddles } from "@blindrank/ckks";
+import { blockBytes, type Chain, Heap, type Twiddles } from "@blindrank/ckks";
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
 import type { Pair } from "../evaluator/encrypted/workspace.ts";
@@ -52,6 +52,14 @@ export class Residence {
     const shared = this.room(start + body.length).subarray(start);
     shared.set(body);
     return { ...packed, seed, body: shared };
+  }
+
+  /** Writes to the free blocks among the heap's first `bytes`. */
+  async touch(bytes: number): Promise<void> {
+    const blocks = this.heap.allocate(
+      Math.max(0, Math.floor(bytes / blockBytes(this.ringDimension)) - this.heap.blocksInUse),
+    );
+    await this.#pool.askAll("clear", (seat) => ({ blocks, seat })).finally(() => this.heap.free(blocks.toReversed()));
   }
 
   /** Expands the keys that are not here yet, in the room of those that are no longer wanted. */

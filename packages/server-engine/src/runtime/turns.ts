@@ -5,6 +5,10 @@ export class Turns {
   /** The first has the turn. */
   readonly #line = new Set<() => void>();
 
+  get free(): boolean {
+    return this.#line.size === 0;
+  }
+
   /** Resolves, when the turn has come, to the function that gives it up. */
   async take(signals: readonly AbortSignal[]): Promise<() => void> {
     signals.forEach(throwIfCancelled);

@@ -47,7 +47,9 @@ const orders: Orders = {
   },
   unloadCiphertext: ({ pair, scale }) => unloadCiphertext(ring, pair, scale),
   clear({ blocks, seat }) {
-    for (let i = seat.member; i < blocks.length; i += seat.size) ring.words(blocks[i]).fill(0);
+    // In runs, so that two threads do not fault on one huge page.
+    const share = Math.ceil(blocks.length / seat.size);
+    for (const block of blocks.slice(seat.member * share, (seat.member + 1) * share)) ring.sum(block, 0, {});
   },
   prepare(order) {
     job = order;
