@@ -34,6 +34,11 @@ function expectKeysToServe(design) {
   expect(Math.max(...keys.map((key) => key.limbs + key.specialLimbs))).toBeLessThanOrEqual(primes.length);
 }
 
+test.each([2, 3, 8, 16])("a plan to rank %i values leaves a prime above its input, as clients demand", (length) => {
+  const { input, primes } = planOf(designOf(numbers(length, 128), [{ type: "rank" }]));
+  expect(input.limbs).toBeLessThan(primes.length);
+});
+
 describe("at 16,384 values", () => {
   const queries = [
     ...["average", "ordinal", "min", "max"].map((ties) => ({ type: "rank", ties })),

@@ -78,6 +78,8 @@ function complete(purpose: Purpose, ringDimension: number, blueprint: Blueprint 
   const { storage } = request;
   const { groups } = blueprint.layout;
   const { limbs } = surveyed.shapes.input;
+  // A client wants one prime above the input, which encryption under a public key uses.
+  if (limbs >= chain.primes.length) return undefined;
   if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain))) return undefined;
   const inputBytes =
     groups *
