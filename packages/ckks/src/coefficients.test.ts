@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { composeCoefficients, liftLimb, splitCoefficients } from "./coefficients.ts";
+import { addSmall, composeCoefficients, liftLimb, splitCoefficients } from "./coefficients.ts";
 import { nttPrimes } from "./primes.ts";
 import { createPrivateRing } from "./private-ring.ts";
 
@@ -15,8 +15,9 @@ const mod = (x, q) => Number(((x % BigInt(q)) + BigInt(q)) % BigInt(q));
 const residuesOf = (wholes) => primes.map((q) => Array.from(wholes, (whole) => mod(BigInt(whole), q)));
 const padded = (...values) => Float64Array.from({ length: N }, (_, i) => values[i] ?? 0);
 
-function lifted(coefficients, factor) {
+function lifted(coefficients, factor, small = new Int8Array(N)) {
   const split = splitCoefficients(ring, coefficients, high, low);
+  addSmall(ring, split, small);
   return polynomial.map((block, limb) => {
     liftLimb(ring, block, limb, split, factor);
     ring.inverseNtt(block, block, limb);
@@ -42,10 +43,19 @@ test("coefficients are rounded, multiplied by the factor and reduced exactly", (
   );
 });
 
-test("small signed bytes and all-zero polynomials are lifted", () => {
-  const bytes = Int8Array.from({ length: N }, (_, i) => 8 * i - 128);
-  expect(lifted(bytes)).toEqual(residuesOf(bytes));
-  expect(lifted(padded())).toEqual(residuesOf(padded()));
+test("an error is added exactly, even to coefficients whose last bit a double would round away", () => {
+  const edge = fc.constantFrom(0, -1, 2 ** 29 - 1, 2 ** 29, 2 ** 56, -(2 ** 56));
+  fc.assert(
+    fc.property(
+      listOf(fc.oneof(edge, fc.maxSafeInteger())),
+      listOf(fc.integer({ min: -128, max: 127 })),
+      (message, small) => {
+        const sums = message.map((c, i) => BigInt(c) + BigInt(small[i]));
+        expect(lifted(Float64Array.from(message), 1, Int8Array.from(small))).toEqual(residuesOf(sums));
+      },
+    ),
+    { examples: [[Array(N).fill(0), Array(N).fill(0)]] },
+  );
 });
 
 test.each([29, 53, 56, 57, 58, 90, 140])("no bit is lost from coefficients next to ±2^%i", (bits) => {
@@ -76,6 +86,15 @@ test.each([1, 2, 3, 5])("residues in %i limbs compose to the centred number, up 
     }),
     { numRuns: 30 },
   );
+});
+
+test("small numbers compose exactly in a modulus beyond the largest double", async () => {
+  const long = await createPrivateRing({ ringDimension: N, primes: nttPrimes(N, 40) });
+  const wholes = padded(-1, 2 ** 40, 0, 7);
+  const blocks = long.heap.allocate(40);
+  for (const [limb, q] of long.ring.primes.entries())
+    long.ring.words(blocks[limb]).set(wholes.map((x) => mod(BigInt(x), q)));
+  expect(composeCoefficients(long.ring, blocks)).toEqual(wholes);
 });
 
 test("numbers of up to 52 bits compose exactly, however many limbs there are", () => {

@@ -16,13 +16,13 @@ export interface SplitCoefficients {
 }
 
 /** At least 1. */
-function largestOf(coefficients: Float64Array | Int8Array): number {
+function largestOf(coefficients: Float64Array): number {
   let largest = 1;
   for (let i = 0; i < coefficients.length; i++) largest = Math.max(largest, Math.abs(coefficients[i]));
   return largest;
 }
 
-function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64Array | Int8Array, unit: number): void {
+function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64Array, unit: number): void {
   const stride = (highs.length / coefficients.length) | 0;
   if (stride > 1) {
     highs.fill(HALF / 2);
@@ -39,13 +39,27 @@ function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64A
 /** Rounds coefficients of any size into the blocks `high` and `low`. Just m of them are those of the powers of X^(n/m). */
 export function splitCoefficients(
   ring: Ring,
-  coefficients: Float64Array | Int8Array,
+  coefficients: Float64Array,
   high: Address,
   low: Address,
 ): SplitCoefficients {
   const unit = 2 ** Math.max(0, Math.ceil(Math.log2(largestOf(coefficients))) - MANTISSA_BITS);
   splitInto(ring.words(high), ring.words(low), coefficients, unit);
   return { high, low, unit };
+}
+
+/**
+ * Adds a secret or an error, in the split's units. It takes whole-number operations alone: rounding a double would
+ * branch on the secret, and beside a large message it would drop the error.
+ */
+export function addSmall(ring: Ring, { high, low }: SplitCoefficients, small: Int8Array): void {
+  const highs = ring.words(high);
+  const lows = ring.words(low);
+  for (let i = 0; i < small.length; i++) {
+    const sum = lows[i] + small[i];
+    highs[i] += sum >> HALF_BITS;
+    lows[i] = sum & (HALF - 1);
+  }
 }
 
 /** One transformed limb of the polynomial with these coefficients, times `factor`. */
@@ -62,21 +76,40 @@ export function liftLimb(ring: Ring, out: Address, limb: number, split: SplitCoe
   ring.ntt(out, out, limb);
 }
 
-/** The centred coefficients of an untransformed polynomial, by Garner's mixed radix with signed digits. */
+/** Turns an untransformed limb x into x + ⌊q/2⌋ mod q, and answers that offset: less it, each residue is centred. */
+export function offsetLimb(ring: Ring, block: Address, limb: number): number {
+  const offset = ring.primes[limb] >> 1;
+  ring.sum(block, limb, { scaled: [[block, 1]], constant: offset });
+  return offset;
+}
+
+function addDigits(coefficients: Float64Array, digits: Uint32Array, offset: number, weight: number): void {
+  for (let i = 0; i < digits.length; i++) coefficients[i] += (digits[i] - offset) * weight;
+}
+
+/**
+ * The centred coefficients of an untransformed polynomial, by Garner's mixed radix with signed digits. A decryption is
+ * as secret as its key, so the kernels do this in place, which spoils the polynomial.
+ */
 export function composeCoefficients(ring: Ring, polynomial: Polynomial): Float64Array {
   const coefficients = new Float64Array(ring.ringDimension);
-  const rests = polynomial.map((block) => ring.words(block).slice());
   let weight = 1;
-  rests.forEach((digits, limb) => {
+  polynomial.forEach((digits, limb) => {
     const q = ring.primes[limb];
-    const centred = new Int32Array(digits).map((digit) => (digit > q / 2 ? digit - q : digit));
-    for (let i = 0; i < centred.length; i++) if (centred[i] !== 0) coefficients[i] += centred[i] * weight;
-    weight *= q;
-    for (let later = limb + 1; later < rests.length; later++) {
-      const rest = rests[later];
+    const offset = offsetLimb(ring, digits, limb);
+    addDigits(coefficients, ring.words(digits), offset, weight);
+    // A digit of zero times infinity would be NaN.
+    weight = Math.min(weight * q, Number.MAX_VALUE);
+    for (let later = limb + 1; later < polynomial.length; later++) {
       const p = ring.primes[later];
       const inverse = inverseMod(q, p);
-      for (let i = 0; i < rest.length; i++) rest[i] = multiplyMod((rest[i] - centred[i] + p) % p, inverse, p);
+      ring.sum(polynomial[later], later, {
+        scaled: [
+          [polynomial[later], inverse],
+          [digits, p - inverse],
+        ],
+        constant: multiplyMod(offset, inverse, p),
+      });
     }
   });
   return coefficients;

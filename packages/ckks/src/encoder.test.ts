@@ -33,13 +33,12 @@ describe.each([32, 64, 128])("ring %i", (n) => {
     );
   });
 
-  test("decoding gives the real parts of any polynomial's values, and leaves it alone", () => {
+  test("decoding gives the real parts of any polynomial's values, and wipes it", () => {
     fc.assert(
       fc.property(vectorOf(n), (polynomial) => {
-        const scaled = () => Float64Array.from(polynomial, (c) => c * scale);
-        const coefficients = scaled();
+        const coefficients = Float64Array.from(polynomial, (c) => c * scale);
         expect(distance(embed(polynomial, Math.cos), encoder.decode(coefficients, scale))).toBeLessThan(1e-12);
-        expect(coefficients).toEqual(scaled());
+        expect(coefficients).toEqual(new Float64Array(n));
       }),
       { numRuns: 20 },
     );
@@ -56,6 +55,6 @@ test.each([2 ** 13, 2 ** 16, 2 ** 17])("at ring %i, a round trip loses only the 
   const values = Array.from({ length: n / 2 }, (_, i) => Math.sin(i * i));
   const coefficients = encoder.encode(values, 2 ** 30);
   const roundingError = Math.sqrt(n / 12) / 2 ** 30;
-  expect(distance(values, encoder.decode(coefficients, 2 ** 30))).toBeLessThan(1e-13);
+  expect(distance(values, encoder.decode(coefficients.slice(), 2 ** 30))).toBeLessThan(1e-13);
   expect(distance(values, encoder.decode(coefficients.map(Math.round), 2 ** 30))).toBeLessThan(6 * roundingError);
 });

@@ -46,13 +46,15 @@ export class Encoder {
     return coefficients;
   }
 
-  /** The real parts of the slots, divided by `scale`. */
+  /** The real parts of the slots, divided by `scale`. It works in `coefficients`, and leaves them wiped. */
   decode(coefficients: Float64Array, scale: number): Float64Array {
-    const real = coefficients.slice(0, this.#slots);
-    const imaginary = coefficients.slice(this.#slots);
+    const real = coefficients.subarray(0, this.#slots);
+    const imaginary = coefficients.subarray(this.#slots);
     this.#twist(real, imaginary, 1);
     for (let gap = this.#slots / 2; gap >= 1; gap >>= 1) this.#evaluate(real, imaginary, gap);
-    return real.map((_, j) => real[this.#place[j]] / scale);
+    const slots = real.map((_, j) => real[this.#place[j]] / scale);
+    coefficients.fill(0);
+    return slots;
   }
 
   #scatter(real: Float64Array, values: ArrayLike<number>, scale: number): void {

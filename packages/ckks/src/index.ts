@@ -1,4 +1,10 @@
-export { composeCoefficients, liftLimb, type SplitCoefficients, splitCoefficients } from "./coefficients.ts";
+export {
+  composeCoefficients,
+  liftLimb,
+  offsetLimb,
+  type SplitCoefficients,
+  splitCoefficients,
+} from "./coefficients.ts";
 export { Encoder } from "./encoder.ts";
 export { CkksError } from "./errors.ts";
 export { type Allocator, blockBytes, Heap } from "./heap.ts";
@@ -9,6 +15,8 @@ export { packedBytes } from "./packing.ts";
 export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
 export { nttPrimes } from "./primes.ts";
 export { createPrivateRing, type PrivateRing } from "./private-ring.ts";
+export { encryptPublicly } from "./public-key.ts";
 export { fillTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
 export { randomSeed, sampleError, sampleTernary } from "./sampling.ts";
+export { type Scratch, withScratch } from "./scratch.ts";
 export { SEED_BYTES, UniformStream } from "./uniform.ts";

@@ -1,3 +1,4 @@
+import { createCipheriv } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { randomSeed, sampleError, sampleTernary } from "./index.ts";
 
@@ -73,6 +74,15 @@ describe("the secret", async () => {
 
   test("is the same for the same seed", async () => {
     expect(countOf(await sampleTernary(seed.slice(), COUNT), (x, i) => x === secret[i])).toBe(COUNT);
+  });
+
+  test("is the stream of AES-256-CTR modulo 3, as stored key sets rely on", async () => {
+    const fixed = Uint8Array.from({ length: 32 }, (_, i) => i);
+    const counter = Buffer.alloc(16);
+    counter.writeUInt32BE(COUNT);
+    const stream = createCipheriv("aes-256-ctr", fixed, counter).update(Buffer.alloc(4 * COUNT));
+    const matches = (x, i) => x === ((stream.readUInt32LE(4 * i) % 2 ** 30) % 3) - 1;
+    expect(countOf(await sampleTernary(fixed, COUNT), matches)).toBe(COUNT);
   });
 
   test("is unrelated to that of another ring, or of a seed that differs in one bit", async () => {

@@ -25,11 +25,21 @@ export function sampleError(count: number): Int8Array {
     crypto.getRandomValues(words.subarray(at, at + WORDS_PER_DRAW));
   const error = new Int8Array(count);
   for (let i = 0; i < count; i++) error[i] = countOnes(words[2 * i] & COINS) - countOnes(words[2 * i + 1] & COINS);
+  words.fill(0);
   return error;
+}
+
+/** For x below 2³⁰, without a division, whose time can depend on x. 2¹⁶ is 1 modulo 3, and 43,691 is ⌈2¹⁷/3⌉. */
+function moduloThree(x: number): number {
+  const folded = (x >>> 16) + (x & 0xffff);
+  return folded - 3 * (Math.imul(folded, 43_691) >>> 17);
 }
 
 /** Uniform on {−1, 0, 1}, expanded from a secret seed. Each count has a stream of its own. */
 export async function sampleTernary(seed: Uint8Array, count: number): Promise<Int8Array> {
   const uniform = await (await UniformStream.from(seed)).limb(count, 0, count, TERNARY_RANGE);
-  return new Int8Array(count).map((_, i) => (uniform[i] % 3) - 1);
+  const ternary = new Int8Array(count);
+  for (let i = 0; i < count; i++) ternary[i] = moduloThree(uniform[i]) - 1;
+  new Uint8Array(uniform.buffer).fill(0);
+  return ternary;
 }

@@ -10,7 +10,7 @@ const SPARE_BLOCKS = 256;
 /** What counter mode encrypts to give its bare stream. */
 let zeros = new Uint8Array(0);
 
-/** Expands a public seed into uniform residues, by AES-256-CTR and rejection. */
+/** Expands a seed into uniform residues, by AES-256-CTR and rejection. */
 export class UniformStream {
   readonly #key: CryptoKey;
 
@@ -19,9 +19,11 @@ export class UniformStream {
   }
 
   static async from(seed: Uint8Array): Promise<UniformStream> {
-    return new UniformStream(
-      await crypto.subtle.importKey("raw", Uint8Array.from(seed), "AES-CTR", false, ["encrypt"]),
-    );
+    // WebCrypto refuses a view of shared memory.
+    const copy = Uint8Array.from(seed);
+    const key = await crypto.subtle.importKey("raw", copy, "AES-CTR", false, ["encrypt"]);
+    copy.fill(0);
+    return new UniformStream(key);
   }
 
   /**

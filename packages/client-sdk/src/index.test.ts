@@ -44,6 +44,29 @@ test("logging a key set shows its id alone", () => {
   expect(inspect(keys, { showHidden: true })).toBe(`KeySet { id: '${keys.id}' }`);
 });
 
+test("logging a client or a question shows no token and no value", async () => {
+  const client = await sdk.connect({ url: "http://blindrank.invalid", token: "token-271828" });
+  const question = sdk.prepare([271_828, 1], [{ type: "rank" }]);
+  expect(inspect([client, question], { showHidden: true, getters: true, depth: null })).not.toContain("271828");
+});
+
+test("whichever byte of a key file is damaged, the error holds nothing that depends on the secret", () => {
+  const bytes = sdk.KeySet.generate().toBytes();
+  const twin = bytes.map((byte, at) => (at < bytes.length - 32 ? byte : ~byte));
+  const errorOf = (file, at, value) => {
+    try {
+      sdk.KeySet.fromBytes(file.with(at, value));
+    } catch (error) {
+      return inspect(error, { showHidden: true, depth: null });
+    }
+  };
+  const pairs = [...bytes.keys()].flatMap((at) =>
+    [0, bytes[at] + 32, 255].map((value) => [bytes, twin].map((file) => errorOf(file, at, value))),
+  );
+  expect(pairs.filter(([error]) => error).length).toBeGreaterThan(200);
+  expect(pairs.filter(([a, b]) => a !== b)).toEqual([]);
+});
+
 test("the bundle's errors and the other packages' are of one kind", () => {
   expect(bundled.BlindrankError).not.toBe(sdk.BlindrankError);
   expect(new bundled.BlindrankError("BUSY", "")).toBeInstanceOf(sdk.BlindrankError);

@@ -12,7 +12,7 @@ import {
 
 /** No real plan comes near this, so a server cannot make the client work without end. */
 const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
-/** Beyond this, adding the error to a coefficient would be lost to rounding in a double. */
+/** Beyond this, a double no longer holds a coefficient to the nearest whole number. */
 const MAX_COEFFICIENT = 2 ** 50;
 
 function complaint(fault: string): string {

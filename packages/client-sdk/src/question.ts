@@ -64,11 +64,15 @@ export async function decryptAnswer<Answer>(
   const checked = checkPlan(plan);
   const { ciphertexts, answers } = resultFormat.decode(result);
   const results: Float64Array[] = [];
-  for (const ciphertext of ciphertexts) {
-    if (ciphertext.ringDimension !== checked.ringDimension) implausible();
-    results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
+  try {
+    for (const ciphertext of ciphertexts) {
+      if (ciphertext.ringDimension !== checked.ringDimension) implausible();
+      results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
+    }
+    return readAnswer(decoder, checked, results, answers);
+  } finally {
+    for (const slots of results) slots.fill(0);
   }
-  return readAnswer(decoder, checked, results, answers);
 }
 
 /** Values and what is asked about them, ready for the steps of a job. It keeps the values' format, which stays private. */

@@ -16,7 +16,7 @@ import { checkPlan } from "../plan-check.ts";
 import { platform } from "../platform.ts";
 import { invalid, show } from "../values/cells.ts";
 import type { Encryptor, KeyHolder, Shelf } from "./holder.ts";
-import { derive, isProtected, protect, unprotect } from "./sealing.ts";
+import { derive, isProtected, protect, unprotect, usingUp } from "./sealing.ts";
 
 const keySetFormat = defineFormat("key set", 1, z.object({ id: z.string().regex(/^[0-9a-f]{32}$/), seed: seedSchema }));
 
@@ -35,6 +35,11 @@ function shelfFor(name: string): Shelf {
     "UNSUPPORTED_PLATFORM",
     "Only a browser stores key sets by name. Use a key file: write keys.toBytes() or keys.lock(passphrase) to it, and open it with KeySet.unlock().",
   );
+}
+
+/** Without making text of them, which cannot be wiped, and without stopping at the first difference. */
+function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.reduce((difference, byte, i) => difference | (byte ^ b[i]), a.length ^ b.length) === 0;
 }
 
 /** A secret key, and the source of the keys that may be given out. */
@@ -64,16 +69,17 @@ export class KeySet {
 
   /** Opens either kind of saved key set. One that is not protected needs no passphrase. */
   static async unlock(bytes: Uint8Array, passphrase?: string): Promise<KeySet> {
-    return KeySet.fromBytes(
-      passphrase !== undefined && isProtected(bytes) ? await unprotect(bytes, passphrase) : bytes,
-    );
+    if (passphrase === undefined || !isProtected(bytes)) return KeySet.fromBytes(bytes);
+    return usingUp(await unprotect(bytes, passphrase), KeySet.fromBytes);
   }
 
   /** In a browser: the key set that this origin keeps under a name, which is made if there is none. */
   static async stored(name: string = DEFAULT_NAME): Promise<KeySet> {
     const bytes = await shelfFor(name).put(name, KeySet.generate().toBytes(), false);
     try {
-      return KeySet.fromBytes(bytes);
+      const keys = KeySet.fromBytes(bytes);
+      bytes.fill(0);
+      return keys;
     } catch (cause) {
       if ((cause as BlindrankError).code !== "INVALID_MESSAGE") throw cause;
       const message = `The key set stored as ${JSON.stringify(name)} is damaged. Store a copy from its key file with { replace: true }, or start afresh with KeySet.forget().`;
@@ -88,9 +94,12 @@ export class KeySet {
 
   /** In a browser: keeps this key set for `stored`. Another one of that name gives way only to `replace`. */
   async store(name: string = DEFAULT_NAME, options: { readonly replace?: boolean } = {}): Promise<void> {
-    const bytes = this.toBytes();
-    const kept = await shelfFor(name).put(name, bytes, options?.replace === true);
-    if (String(kept) === String(bytes)) return;
+    const isKept = await usingUp(this.toBytes(), async (bytes) => {
+      const kept = await shelfFor(name).put(name, bytes, options?.replace === true);
+      // A damaged store may hold anything.
+      return kept instanceof Uint8Array && usingUp(kept, () => sameBytes(kept, bytes));
+    });
+    if (isKept) return;
     invalid(
       `Another key set is stored as ${JSON.stringify(name)}, and is left as it is. Choose another name, or save a copy of it and pass { replace: true }.`,
     );
@@ -98,7 +107,7 @@ export class KeySet {
 
   /** The secret, encrypted under a passphrase, for `unlock`. */
   lock(passphrase: string): Promise<Uint8Array> {
-    return protect(this.toBytes(), passphrase);
+    return usingUp(this.toBytes(), (bytes) => protect(bytes, passphrase));
   }
 
   /** The secret itself. Whoever has these bytes can decrypt. */
@@ -155,7 +164,7 @@ export function keyMakers(keys: KeySet, plan: Plan, only: readonly KeySpec[]): M
 }
 
 /** A symmetric secret that follows from the key set. */
-export function secretFor(keys: KeySet, purpose: string): Promise<Uint8Array> {
+export function secretFor(keys: KeySet, purpose: string): Promise<Uint8Array<ArrayBuffer>> {
   holderOf(keys);
   return derive(seeds.get(keys) as Uint8Array, purpose);
 }

@@ -1,35 +1,37 @@
 import {
-  type Address,
+  encryptPublicly,
   inverseMod,
   liftLimb,
+  multiplyMod,
+  offsetLimb,
+  type Polynomial,
   packedBytes,
-  randomSeed,
-  sampleTernary,
-  UniformStream,
+  type Scratch,
+  withScratch,
 } from "@blindrank/ckks";
 import { BlindrankError, type PackedCiphertext } from "@blindrank/shared-protocol";
 import type { Encryptor, Level, SeededCiphertext } from "./holder.ts";
-import { type Scratch, withScratch } from "./scratch.ts";
 
 /** Divides a polynomial by its last prime, rounding, adds a message, and packs it as the `index`-th of `body`. */
 function divideInto(
   scratch: Scratch,
   body: Uint8Array,
   index: number,
-  polynomial: Address[],
+  polynomial: Polynomial,
   message: Float64Array | undefined,
 ): void {
   const { ring } = scratch;
   const last = polynomial.length - 1;
-  const p = ring.primes[last];
-  ring.inverseNtt(polynomial[last], polynomial[last], last);
-  const remainder = scratch.split(Float64Array.from(ring.words(polynomial[last]), (x) => (x > p / 2 ? x - p : x)));
+  const remainder = polynomial[last];
+  ring.inverseNtt(remainder, remainder, last);
+  const offset = offsetLimb(ring, remainder, last);
   const plain = message && scratch.split(message);
   const [lifted] = scratch.take(1);
   polynomial.slice(0, last).forEach((block, limb) => {
     const q = ring.primes[limb];
-    const inverse = inverseMod(p, q);
-    liftLimb(ring, lifted, limb, remainder, q - inverse);
+    const inverse = inverseMod(ring.primes[last], q);
+    ring.sum(lifted, limb, { scaled: [[remainder, q - inverse]], constant: multiplyMod(offset, inverse, q) });
+    ring.ntt(lifted, lifted, limb);
     ring.sum(block, limb, {
       scaled: [
         [block, inverse],
@@ -63,20 +65,8 @@ export class PublicEncryptor implements Encryptor {
       );
     }
     return withScratch(chain, async (scratch) => {
-      const { ring } = scratch;
-      const stream = await UniformStream.from(key.seed);
-      const blinder = scratch.multiplier(await sampleTernary(randomSeed(), ringDimension), limbs + 1);
       const body = new Uint8Array(packedBytes(ringDimension, 2 * limbs));
-      const [keyLimb, ...polynomial] = scratch.take(limbs + 2);
-      for (const half of [0, 1]) {
-        const error = scratch.noisy();
-        for (const [limb, block] of polynomial.entries()) {
-          const uniform = half === 1 && (await stream.limb(0, limb, ringDimension, ring.primes[limb]));
-          if (uniform) ring.words(keyLimb).set(uniform);
-          else ring.unpack(keyLimb, key.body, limb, limb);
-          liftLimb(ring, block, limb, error);
-          ring.sum(block, limb, { pairs: [[keyLimb, blinder[limb]]], scaled: [[block, 1]] });
-        }
+      for await (const [half, polynomial] of encryptPublicly(scratch, key, limbs + 1)) {
         divideInto(scratch, body, half, polynomial, half === 0 ? scratch.encoder.encode(slots, scale) : undefined);
       }
       return { ringDimension, limbs, scale, body };

@@ -2,7 +2,6 @@
 import { createPrivateRing, Parameters, randomSeed, sampleTernary, UniformStream } from "@blindrank/ckks";
 import { describe, expect, test } from "vitest";
 import { PublicEncryptor } from "./public-encryptor.ts";
-import { withScratch } from "./scratch.ts";
 import { SecretKey } from "./secret-key.ts";
 
 const N = 2 ** 13;
@@ -125,15 +124,4 @@ describe("encryption under the public key", async () => {
       await expect(encryptor.encrypt({ ...level, ...change }, values)).rejects.toMatchObject({ code: "INVALID_INPUT" });
     }
   });
-});
-
-test("scratch blocks are wiped, even when the work fails", async () => {
-  const loaned = [];
-  const failing = withScratch(chain, async (scratch) => {
-    loaned.push(...scratch.multiplier(secret, 2).map((limb) => scratch.ring.words(limb)));
-    expect(loaned.map((words) => words.some(Boolean))).toEqual([true, true]);
-    throw new Error("interrupted");
-  });
-  await expect(failing).rejects.toThrow("interrupted");
-  expect(loaned.map((words) => words.filter((word) => word === 0).length)).toEqual([N, N]);
 });

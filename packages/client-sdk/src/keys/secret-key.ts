@@ -8,13 +8,13 @@ import {
   packedBytes,
   productMod,
   randomSeed,
-  sampleTernary,
+  type Scratch,
   UniformStream,
+  withScratch,
 } from "@blindrank/ckks";
 import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
 import { inOrder } from "../pipeline.ts";
 import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
-import { type Scratch, withScratch } from "./scratch.ts";
 
 /** The stream expands on other threads while this one computes. Asking further ahead only takes more memory. */
 const LIMBS_AHEAD = 3;
@@ -64,7 +64,7 @@ export class SecretKey implements KeyHolder {
     return withScratch(chain, async (scratch) => {
       const seed = randomSeed();
       const body = new Uint8Array(packedBytes(ringDimension, limbs));
-      const [stream, secret] = [await UniformStream.from(seed), await this.#secret(scratch, limbs)];
+      const [stream, secret] = [await UniformStream.from(seed), await scratch.ternary(this.#seed, limbs)];
       await encryptInto(scratch, body, { stream, index: 0, secret, message: scratch.encoder.encode(slots, scale) });
       return { ringDimension, limbs, scale, seed, body };
     });
@@ -77,7 +77,10 @@ export class SecretKey implements KeyHolder {
       const { ring } = scratch;
       const seed = randomSeed();
       const body = new Uint8Array(keyBytes(ringDimension, spec));
-      const [stream, secret] = [await UniformStream.from(seed), await this.#secret(scratch, limbs + specialLimbs)];
+      const [stream, secret] = [
+        await UniformStream.from(seed),
+        await scratch.ternary(this.#seed, limbs + specialLimbs),
+      ];
       const special = chain.primes.slice(limbs, limbs + specialLimbs);
       const [table, other] = scratch.take(2);
       ring.buildRotation(table, rotation);
@@ -104,7 +107,7 @@ export class SecretKey implements KeyHolder {
   decrypt(chain: Chain, { limbs, scale, seed, body }: PackedCiphertext): Promise<Float64Array> {
     return withScratch(chain, async (scratch) => {
       const { ring } = scratch;
-      const secret = await this.#secret(scratch, limbs);
+      const secret = await scratch.ternary(this.#seed, limbs);
       const stream = seed && (await UniformStream.from(seed));
       const [c1, ...message] = scratch.take(limbs + 1);
       for (const [limb, block] of message.entries()) {
@@ -118,9 +121,5 @@ export class SecretKey implements KeyHolder {
       }
       return scratch.encoder.decode(composeCoefficients(ring, message), scale);
     });
-  }
-
-  async #secret(scratch: Scratch, limbs: number): Promise<Address[]> {
-    return scratch.multiplier(await sampleTernary(this.#seed, scratch.ring.ringDimension), limbs);
   }
 }

@@ -33,6 +33,7 @@ test.each([
   ["NaN in the answer", [Number.NaN, 0], [0]],
   ["NaN in a cleared slot", [1, Number.NaN], [0]],
   ["an infinite slot", [Number.POSITIVE_INFINITY, 0], [0]],
+  ["a slot so large that rounding would keep its noise", [2 ** 60 / 3, 0], [0]],
   ["a place beyond the slots", [0, 0], [2]],
 ])("%s is refused", (_, slots, places) => {
   expect(() => read(slots, places)).toThrow(IMPLAUSIBLE);

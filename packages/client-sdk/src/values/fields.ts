@@ -3,6 +3,11 @@ import { BlindrankError, type PackedField } from "@blindrank/shared-protocol";
 
 /** Plans keep the error below this. A slot that is further from a whole number means that something is wrong. */
 const TOLERANCE = 0.4;
+/**
+ * No answer has a digit this large. From 2⁵² on every double is whole, so a result with a tiny scale would pass the
+ * check, and rounding would remove none of its noise.
+ */
+const MAX_DIGIT = 2 ** 40;
 
 /** One message for every fault, since telling them apart would say something about the noise. */
 export function implausible(): never {
@@ -21,15 +26,15 @@ export function readFields(
   answers: readonly (readonly PackedField[])[],
   exact: boolean,
 ): bigint[][][] {
-  const slots = new Float64Array(results.length * results[0].length);
-  results.forEach((result, i) => {
-    slots.set(result, i * result.length);
-  });
-  const unread = slots.slice();
+  const size = results[0].length;
+  const isRead = new Uint8Array(results.length * size);
+  // Raw slots are read where they lie, so that there is no copy to wipe.
+  const at = (slot: number): number => results[Math.floor(slot / size)]?.[slot % size];
   const whole = (slot: number): bigint => {
-    const value = slots[slot];
-    if (!(Math.abs(value - Math.round(value)) <= (exact ? TOLERANCE : 0.5))) implausible();
-    unread[slot] = 0;
+    const value = at(slot);
+    const isWhole = Math.abs(value - Math.round(value)) <= (exact ? TOLERANCE : 0.5);
+    if (!isWhole || Math.abs(value) > MAX_DIGIT) implausible();
+    isRead[slot] = 1;
     return BigInt(Math.round(value));
   };
   const read = ({ digits, base, slots: places }: PackedField): bigint[] => {
@@ -44,7 +49,7 @@ export function readFields(
     });
   };
   const fields = answers.map((answer) => answer.map(read));
-  if (!unread.every((value) => Math.abs(value) <= TOLERANCE)) implausible();
+  if (!isRead.every((flag, slot) => flag || Math.abs(at(slot)) <= TOLERANCE)) implausible();
   return fields;
 }
 

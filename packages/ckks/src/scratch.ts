@@ -1,16 +1,13 @@
-import {
-  type Address,
-  type Chain,
-  createPrivateRing,
-  type Encoder,
-  type Heap,
-  liftLimb,
-  type PrivateRing,
-  type Ring,
-  type SplitCoefficients,
-  sampleError,
-  splitCoefficients,
-} from "@blindrank/ckks";
+import { addSmall, liftLimb, type SplitCoefficients, splitCoefficients } from "./coefficients.ts";
+import type { Encoder } from "./encoder.ts";
+import type { Heap } from "./heap.ts";
+import type { Address } from "./kernels/kernels.ts";
+import type { Chain } from "./parameters.ts";
+import { createPrivateRing, type PrivateRing } from "./private-ring.ts";
+import type { Ring } from "./ring.ts";
+import { sampleError, sampleTernary } from "./sampling.ts";
+
+const ZERO = Float64Array.of(0);
 
 /** Blocks on loan for one operation. They are wiped when it ends, since most have held something secret. */
 export class Scratch {
@@ -31,20 +28,19 @@ export class Scratch {
     return blocks;
   }
 
-  split(coefficients: Float64Array | Int8Array): SplitCoefficients {
+  split(coefficients: Float64Array): SplitCoefficients {
     const [high, low] = this.take(2);
     return splitCoefficients(this.ring, coefficients, high, low);
   }
 
   /** A message's coefficients, rounded, plus a fresh error. */
-  noisy(message?: Float64Array): SplitCoefficients {
-    const error = sampleError(this.ring.ringDimension);
-    return this.split(message ? message.map((coefficient, i) => Math.round(coefficient) + error[i]) : error);
+  noisy(message: Float64Array = ZERO): SplitCoefficients {
+    return this.#absorb(message, sampleError(this.ring.ringDimension));
   }
 
-  /** The first `limbs` limbs of a small polynomial, in Montgomery's form, so that products with it come out plain. */
-  multiplier(coefficients: Int8Array, limbs: number): Address[] {
-    const split = this.split(coefficients);
+  /** The first `limbs` limbs of a seed's ternary polynomial, in Montgomery's form, so that products come out plain. */
+  async ternary(seed: Uint8Array, limbs: number): Promise<Address[]> {
+    const split = this.#absorb(ZERO, await sampleTernary(seed, this.ring.ringDimension));
     return this.take(limbs).map((block, limb) => {
       liftLimb(this.ring, block, limb, split, this.ring.radix[limb]);
       return block;
@@ -54,6 +50,17 @@ export class Scratch {
   release(): void {
     for (const block of this.#blocks) this.ring.words(block).fill(0);
     this.#heap.free(this.#blocks.splice(0));
+  }
+
+  /** Their sum. It leaves `small` wiped. */
+  #absorb(message: Float64Array, small: Int8Array): SplitCoefficients {
+    try {
+      const split = this.split(message);
+      addSmall(this.ring, split, small);
+      return split;
+    } finally {
+      small.fill(0);
+    }
   }
 }
 
