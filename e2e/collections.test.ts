@@ -181,6 +181,17 @@ describe("an answered collection", () => {
     expect(await sha256(await storedResult())).toBe(hash);
   });
 
+  test("has its entries fetched before the decryption, so that naming a winner tells the server nothing", async () => {
+    const paths = [];
+    const watching = (url, init) => paths.push(url.pathname) && fetch(url, init);
+    const collection = await openCollection(made.link, { fetch: watching });
+    await collection.query(keys, MAX);
+    expect(paths.splice(0).at(-1)).toBe("/v1/jobs.remove");
+    expect((await collection.entries(keys)).map(({ id }) => id)).toEqual(made.receipts.map(({ entry }) => entry));
+    expect(paths).toEqual([]);
+    await refused(collection.entries(KeySet.generate()), "FORBIDDEN");
+  });
+
   test("shows its answer, and in every other slot only the cover", async () => {
     const { ciphertexts, answers } = resultFormat.decode(await storedResult());
     expect(ciphertexts).toHaveLength(1);

@@ -88,6 +88,8 @@ export class Collection {
   readonly #endpoint: Endpoint;
   readonly #call: Call;
   #publicKey: PublicKey | undefined;
+  /** The list as the collection closed, for the key set that closed it. */
+  #closed: { keys: KeySet; entries: Entries } | undefined;
 
   constructor(charter: Charter, endpoint: Endpoint, call: Call) {
     const { levels: _, ...rules } = structuredClone(charter.rules);
@@ -139,6 +141,8 @@ export class Collection {
     const asked = requestOf(rules.capacity, queries).queries.map((query) => ({ query, index: this.#allowance(query) }));
     const trip = new Trip(await this.#asOrganiser(keys), options);
     const { entries: length, job } = await trip.call("collections.close", { id });
+    // Callers look a winner up once they have an answer. Asking then would tell the server that its result decrypted.
+    this.#closed = { keys, entries: await this.#list(trip.call) };
     const request = requestOf(length, rules.allow);
     const decoder = decoderOf(request, {
       length,
@@ -156,7 +160,11 @@ export class Collection {
 
   /** For the organiser: each entry's id and label, in the order that answers count them. */
   async entries(keys: KeySet): Promise<Entries> {
-    const call = await this.#asOrganiser(keys);
+    if (this.#closed && this.#closed.keys === keys) return structuredClone(this.#closed.entries);
+    return this.#list(await this.#asOrganiser(keys));
+  }
+
+  async #list(call: Call): Promise<Entries> {
     const entries: Entries = [];
     for (;;) {
       const page = fromServer(
