@@ -37,6 +37,7 @@ const ENGINE_LAYERS: Readonly<Record<string, number>> = {
   paper: 2,
   pairs: 3,
   counting: 3,
+  rounds: 3,
   planner: 4,
   runtime: 5,
 };

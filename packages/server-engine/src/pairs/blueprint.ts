@@ -1,6 +1,6 @@
 // The paper's method, which compares every value with every other.
 import type { SignStage } from "../approximation/sign.ts";
-import { HEADROOM } from "../approximation/sign-design.ts";
+
 import type { Stripe } from "../matrix/tiles.ts";
 import {
   direction,
@@ -88,11 +88,6 @@ export function stripeOf({ source, grid, layout }: PairBlueprint, block: number)
 /** Opponents that only fill up the last block. Every value is made to exceed them. */
 export function padding(geometry: Geometry): number {
   return opponentBlocks(geometry) * geometry.grid.rows - geometry.count;
-}
-
-/** What a digit is divided by, so that every difference, offset included, stays within the headroom. */
-export function digitSpan({ layout }: Geometry): number {
-  return layout.base / HEADROOM;
 }
 
 /** As `rankOffset`, for a tally that also holds the signs against the padding. */

@@ -1,12 +1,13 @@
 // One tile: the sign of contender − opponent in every slot, with ties settled as each ordering wants.
-import { evaluateComposite } from "../approximation/sign.ts";
+
 import type { Ciphertext, Weight } from "../evaluator/evaluator.ts";
 import { pattern } from "../matrix/grid.ts";
 import { opponentAt, tileHeight } from "../matrix/tiles.ts";
+import { digitSpan } from "../statistics/comparison-design.ts";
 import type { Context } from "../statistics/context.ts";
 import type { Ordering } from "../statistics/frame.ts";
-import { merge, mergeDigits, tieSign, type Verdict } from "../statistics/verdict.ts";
-import { digitSpan, type PairBlueprint, stripeOf } from "./blueprint.ts";
+import { merge, mergeDigits, tieSign, type Verdict, verdictOn } from "../statistics/verdict.ts";
+import { type PairBlueprint, stripeOf } from "./blueprint.ts";
 
 /** A block of contenders against a block of opponents, which is the same block or a later one. */
 export interface Tile {
@@ -54,8 +55,7 @@ function comparePart(context: Context<PairBlueprint>, tile: Tile, part: number):
     context.read("opponents", tile.block, part),
     differenceOffset(blueprint, tile, part),
   );
-  const sign = evaluateComposite(evaluator, difference, blueprint.comparison);
-  return { sign, equal: evaluator.combine({ products: [[sign, evaluator.negate(sign)]], offset: 1 }, { drop: 1 }) };
+  return verdictOn(evaluator, difference, blueprint.comparison);
 }
 
 /** The verdict on whole values, in the lanes of their lowest digits. */

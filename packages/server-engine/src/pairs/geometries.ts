@@ -2,13 +2,11 @@
 import type { Stored } from "@blindrank/shared-protocol";
 import { type Grid, powerOfTwoAbove } from "../matrix/grid.ts";
 import type { Brief } from "../statistics/brief.ts";
-import type { Geometry } from "../statistics/frame.ts";
+import { baseFor, type Geometry, MAX_BASE } from "../statistics/frame.ts";
 import type { Scorer } from "../statistics/models.ts";
 
 /** A blend needs three rows. */
 const MIN_COLUMNS = 4;
-/** Half a step of a larger digit drowns in the noise of one prime. */
-const MAX_BASE = 512;
 /** Stored digits keep some margin, for circuits that are planned later. */
 const MAX_STORED_BASE = 128;
 const MAX_DIGIT_COUNT = 64;
@@ -24,13 +22,6 @@ function gridFor(slots: number, count: number): Grid {
 function countOf({ input }: Brief, scorer: Scorer | undefined): number {
   if (input.kind === "numbers") return input.length;
   return input.kind === "categories" ? input.categories : (scorer?.description.outputs ?? 0);
-}
-
-/** The least base in which `digits` digits count to `levels`. */
-function baseFor(levels: number, digits: number): number {
-  let base = Math.max(2, Math.floor(levels ** (1 / digits)));
-  while (BigInt(base) ** BigInt(digits) < BigInt(levels)) base++;
-  return base;
 }
 
 export function storedGeometry(request: Brief, { layout }: Stored): Geometry {

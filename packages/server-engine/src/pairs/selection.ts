@@ -2,12 +2,13 @@
 import type { Ciphertext } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
+import { digitSpan } from "../statistics/comparison-design.ts";
 import type { Context } from "../statistics/context.ts";
 import { direction } from "../statistics/frame.ts";
 import { indexDigit } from "../statistics/positions.ts";
 import { emit, lowerForResult, weighForResult } from "../statistics/results.ts";
 import { evaluateStep } from "../statistics/step.ts";
-import { digitSpan, type PairBlueprint, paddedRankOffset, type Sheet } from "./blueprint.ts";
+import { type PairBlueprint, paddedRankOffset, type Sheet } from "./blueprint.ts";
 
 function holdsRank({ grid, count, instances }: PairBlueprint, block: number, column: number, lane: number): boolean {
   return block * grid.columns + column < count && lane < instances;

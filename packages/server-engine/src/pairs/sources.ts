@@ -4,9 +4,10 @@ import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, shiftLeft, sumAlongRows, sumWindow } from "../matrix/grid.ts";
 import { spreadStripe, tileHeight, transpose } from "../matrix/tiles.ts";
+import { digitSpan } from "../statistics/comparison-design.ts";
 import type { Context } from "../statistics/context.ts";
 import { lowerForResult } from "../statistics/results.ts";
-import { contenderBlocks, digitSpan, type PairBlueprint, stripeOf } from "./blueprint.ts";
+import { contenderBlocks, type PairBlueprint, stripeOf } from "./blueprint.ts";
 
 /** The least scale of a mask, in bits: before a comparison on one prime a level, and on two. */
 const MASK_BITS = [28.5, 43.5];

@@ -8,6 +8,7 @@ import { OutOfPrimes } from "../evaluator/evaluator.ts";
 import { arrange } from "../pairs/arrangement.ts";
 import { geometriesOf, storedGeometry } from "../pairs/geometries.ts";
 import { designPairs } from "../pairs/precision.ts";
+import { designRounds, roundsGeometries } from "../rounds/precision.ts";
 import type { Brief } from "../statistics/brief.ts";
 import { type Geometry, inputCount, type Source } from "../statistics/frame.ts";
 import type { Scorer } from "../statistics/models.ts";
@@ -148,6 +149,19 @@ export function designByCounting(request: Brief): Design | undefined {
   return cheapest(RING_DIMENSIONS, (ring) => byCounting(request, ring));
 }
 
+export function designByRounds(request: Brief): Design | undefined {
+  if (request.input.kind !== "numbers") return undefined;
+  const wishes = wishesOf(request, request.input.length);
+  return cheapest(RING_DIMENSIONS, (ring) =>
+    cheapest(
+      roundsGeometries(request, wishes.flat(), ring / 2),
+      (geometry) =>
+        complete({ request, scorer: undefined, wishes }, ring, designRounds(geometry, request, wishes.flat(), ring)),
+      DIGIT_PATIENCE,
+    ),
+  );
+}
+
 function designStored(request: Brief, stored: Stored): Design {
   const design = byPairs(request, undefined, stored.ringDimension, storedGeometry(request, stored));
   if (design) return design;
@@ -161,10 +175,12 @@ function designStored(request: Brief, stored: Stored): Design {
 export function designRequest(request: Brief, scorer: Scorer | undefined): Design {
   if (request.storage?.stored) return designStored(request, request.storage.stored);
   const counted = designByCounting(request);
-  // With no more levels than values, counting makes about as many comparisons or fewer, and each is far cheaper.
-  if (counted && "levels" in request.input && request.input.levels <= request.input.length) return counted;
-  const paired = searchPairs(request, scorer, true) ?? (request.storage && searchPairs(request, scorer, false));
-  const best = burden(counted) < burden(paired) ? counted : paired;
+  // With no more levels than values, counting makes about as many comparisons as pairs or fewer, each far cheaper.
+  const beatsPairs = counted && "levels" in request.input && request.input.levels <= request.input.length;
+  const paired = beatsPairs
+    ? undefined
+    : (searchPairs(request, scorer, true) ?? (request.storage && searchPairs(request, scorer, false)));
+  const best = [counted, designByRounds(request), paired].reduce((a, b) => (burden(b) < burden(a) ? b : a));
   if (best) return best;
   throw new BlindrankError(
     "TOO_LARGE",

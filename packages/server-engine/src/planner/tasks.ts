@@ -5,12 +5,14 @@ import { COUNTING, type CountingTask } from "../counting/method.ts";
 import { Evaluator } from "../evaluator/evaluator.ts";
 import type { PairBlueprint } from "../pairs/blueprint.ts";
 import { PAIRS, type PairTask } from "../pairs/method.ts";
+import type { RoundsBlueprint } from "../rounds/blueprint.ts";
+import { ROUNDS, type RoundsTask } from "../rounds/method.ts";
 import { Context, type Shapes } from "../statistics/context.ts";
 import type { Method } from "../statistics/method.ts";
 import { finish, type Offsets } from "../statistics/results.ts";
 
-export type Blueprint = PairBlueprint | CountingBlueprint;
-type OwnTask = PairTask | CountingTask;
+export type Blueprint = PairBlueprint | CountingBlueprint | RoundsBlueprint;
+type OwnTask = PairTask | CountingTask | RoundsTask;
 export type Task = OwnTask | { readonly kind: "finish"; readonly result: number; readonly offsets: Offsets };
 
 /** With the values that it reads, all that a task needs. */
@@ -21,7 +23,7 @@ export interface Setting {
 }
 
 export function methodOf({ method }: Blueprint): Method<Blueprint, OwnTask> {
-  return method === "counting" ? COUNTING : PAIRS;
+  return { pairs: PAIRS, counting: COUNTING, rounds: ROUNDS }[method];
 }
 
 /** `offsets` has an entry for each result; a survey, which computes nothing, can leave it empty. */

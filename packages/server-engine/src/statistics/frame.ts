@@ -26,7 +26,7 @@ export interface Outlet {
 }
 
 /** The results of each kind await their own number of rescales, and different kinds never share a ciphertext. */
-export type ResultKind = "ranks" | "counts" | "picks" | "masks";
+export type ResultKind = "ranks" | "counts" | "picks" | "masks" | "winners";
 
 /** The sizes of a job. */
 export interface Geometry {
@@ -44,6 +44,16 @@ export interface Frame extends Geometry {
   readonly source: Source;
   readonly results: readonly ResultKind[];
   readonly output: Shape;
+}
+
+/** Half a step of a larger digit drowns in the noise of one prime. */
+export const MAX_BASE = 512;
+
+/** The least base in which `digits` digits count to `levels`. */
+export function baseFor(levels: number, digits: number): number {
+  let base = Math.max(2, Math.floor(levels ** (1 / digits)));
+  while (BigInt(base) ** BigInt(digits) < BigInt(levels)) base++;
+  return base;
 }
 
 /** The input ciphertexts of one group. */

@@ -6,7 +6,7 @@ import type { Context } from "./context.ts";
 import type { Outlet, ResultKind } from "./frame.ts";
 
 /** The multiplications that a value of each kind has behind it without a rescale, the last mask included. */
-const PENDING_PRIMES: Readonly<Record<ResultKind, number>> = { ranks: 1, counts: 1, masks: 2, picks: 3 };
+const PENDING_PRIMES: Readonly<Record<ResultKind, number>> = { ranks: 1, counts: 1, masks: 2, picks: 3, winners: 4 };
 
 /** Whole numbers to add to some slots of a result. */
 export interface Offsets {

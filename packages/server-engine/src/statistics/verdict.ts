@@ -1,3 +1,4 @@
+import { evaluateComposite, type SignStage } from "../approximation/sign.ts";
 import type { Ciphertext, Evaluator } from "../evaluator/evaluator.ts";
 import { direction, type Ordering } from "./frame.ts";
 
@@ -5,6 +6,11 @@ import { direction, type Ordering } from "./frame.ts";
 export interface Verdict {
   readonly sign: Ciphertext;
   readonly equal: Ciphertext;
+}
+
+export function verdictOn(evaluator: Evaluator, difference: Ciphertext, stages: readonly SignStage[]): Verdict {
+  const sign = evaluateComposite(evaluator, difference, stages);
+  return { sign, equal: evaluator.combine({ products: [[sign, evaluator.negate(sign)]], offset: 1 }, { drop: 1 }) };
 }
 
 /** The higher digits decide, unless they are equal. Takes `drop` primes. */

@@ -1,6 +1,6 @@
-// Counting by levels, through the noisy simulator. The planner is not asked, so that small cases count too.
+// Counting and rounds, through the noisy simulator, also where the planner would choose another method.
 import { inputSlots, numbersCodec, readAnswer } from "@blindrank/client-sdk/internal";
-import { describe, designByCounting, simulateJob } from "@blindrank/server-engine/internal";
+import { describe, designByCounting, designByRounds, simulateJob } from "@blindrank/server-engine/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isRight, plainAnswer } from "../bench/src/reference.ts";
@@ -9,10 +9,9 @@ import { everyQuery, madeUp, queries } from "./support/arbitraries.ts";
 
 const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
 
-async function expectExact(vectors, asked, levels, encryption = "secret") {
+async function expectExact(vectors, asked, levels, encryption = "secret", designBy = designByCounting) {
   const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });
-  const design = designByCounting(codec.request);
-  expect(design?.blueprint.method).toBe("counting");
+  const design = designBy(codec.request);
   const plan = describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 });
   const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], levels);
   expect(worstError(results)).toBeLessThanOrEqual(plan.errorBound);
@@ -67,4 +66,34 @@ test("the longest column is ranked and sorted by counting", async () => {
   const values = madeUp(16_384, 11).map((level) => Math.min(level, 5) * 3);
   await expectExact([values], [{ type: "rank" }], 16);
   await expectExact([values], [{ type: "sort", descending: true }], 16);
+});
+
+test("two rounds find the first of the best values", async () => {
+  const asked = fc.constantFrom(...["min", "max", "argmin", "argmax"].map((type) => [{ type }]), [
+    { type: "top", k: 1 },
+  ]);
+  const sizes = fc.tuple(fc.integer({ min: 257, max: 2100 }), fc.constantFrom(3, 100, 5000, 2 ** 20));
+  const columns = fc.noBias(sizes).chain(([length, levels]) => {
+    // Few distinct values, so that the best one ties within heats and between them; or one that stands out.
+    const level = fc.oneof(fc.integer({ min: 0, max: levels - 1 }), fc.constantFrom(0, 1, levels - 2, levels - 1));
+    const pools = fc.array(level, { minLength: 1, maxLength: 40 });
+    return fc.tuple(pools, level, fc.integer({ min: 0, max: length - 1 })).map(([pool, odd, at]) => ({
+      levels,
+      values: madeUp(length, pool.length, at).map((drawn, i) => (i === at ? odd : pool[drawn])),
+    }));
+  });
+  await fc.assert(
+    fc.asyncProperty(columns, asked, ({ values, levels }, chosen) =>
+      expectExact([values], chosen, levels, "secret", designByRounds),
+    ),
+    { numRuns: 10, endOnFailure: true },
+  );
+});
+
+test.each([
+  ["the last of a full grid", 1024, 1023],
+  ["the only member of the last heat", 1025, 1024],
+])("two rounds find a best value that is %s, by one step", async (_, length, at) => {
+  const values = Array.from({ length }, (_, i) => (i === at ? 40_000 : 39_999));
+  await expectExact([values], [{ type: "top", k: 1 }], 2 ** 16, "secret", designByRounds);
 });
