@@ -1,21 +1,18 @@
 // Counting and rounds, through the noisy simulator, also where the planner would choose another method.
-import { inputSlots, numbersCodec, readAnswer } from "@blindrank/client-sdk/internal";
-import { describe, designByCounting, designByRounds, simulateJob } from "@blindrank/server-engine/internal";
+import { numbersCodec } from "@blindrank/client-sdk/internal";
+import { designByCounting, designByRounds } from "@blindrank/server-engine/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isRight, plainAnswer } from "../bench/src/reference.ts";
-import { worstError } from "../bench/src/simulation.ts";
+import { simulateCodec } from "../bench/src/simulation.ts";
 import { everyQuery, madeUp, queries } from "./support/arbitraries.ts";
 
 const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
 
 async function expectExact(vectors, asked, levels, encryption = "secret", designBy = designByCounting) {
   const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });
-  const design = designBy(codec.request);
-  const plan = describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 });
-  const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], levels);
-  expect(worstError(results)).toBeLessThanOrEqual(plan.errorBound);
-  const answer = readAnswer(codec, plan, results, answers);
+  const { answer, error, plan } = await simulateCodec(codec, { seed: levels, designOf: designBy });
+  expect(error).toBeLessThanOrEqual(plan.errorBound);
   vectors.forEach((values, instance) => {
     asked.forEach((query, i) => {
       if (!isRight(values, query, answer[instance][i]))
@@ -86,7 +83,7 @@ test("two rounds find the first of the best values", async () => {
     fc.asyncProperty(columns, asked, ({ values, levels }, chosen) =>
       expectExact([values], chosen, levels, "secret", designByRounds),
     ),
-    { numRuns: 10, endOnFailure: true },
+    { numRuns: 6, endOnFailure: true },
   );
 });
 

@@ -1,5 +1,5 @@
 // A whole job without encryption: the SDK's own layout and decoding around the engine's noisy simulator.
-import { type Codec, inputSlots, readAnswer } from "@blindrank/client-sdk/internal";
+import { type Codec, checkPlan, inputSlots, readAnswer } from "@blindrank/client-sdk/internal";
 import type { Model, Plan } from "@blindrank/server-engine";
 import { compileModel, describe, designRequest, simulateJob } from "@blindrank/server-engine/internal";
 
@@ -13,10 +13,10 @@ export function worstError(results: readonly Float64Array[]): number {
 
 export async function simulateCodec<Answer>(
   codec: Codec<Answer>,
-  { seed = 0, model }: { seed?: number; model?: Model } = {},
+  { seed = 0, model, designOf = designRequest }: { seed?: number; model?: Model; designOf?: typeof designRequest } = {},
 ): Promise<{ answer: Answer; error: number; plan: Plan }> {
-  const design = designRequest(codec.request, model && compileModel("model", model));
-  const plan = describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 });
+  const design = designOf(codec.request, model && compileModel("model", model));
+  const plan = checkPlan(describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 }));
   const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], seed);
   return { answer: readAnswer(codec, plan, results, answers), error: worstError(results), plan };
 }
