@@ -8,7 +8,7 @@ import { ROOT, runNode } from "./support/processes.ts";
 const START = "npm start --";
 const FENCED = /^( *)```(\w*).*\n([\s\S]*?)^ *```/gm;
 
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
+const PAGES = ["README.md", "SECURITY.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
   .filter((page) => page.endsWith(".md") && existsSync(join(ROOT, page)))
   .map((page) => ({ page, text: readFileSync(join(ROOT, page), "utf8").replaceAll("\r\n", "\n") }));
 
