@@ -2,7 +2,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { categoriesCodec, inputSlots, numbersCodec, readAnswer } from "@blindrank/client-sdk/internal";
-import { designByCounting, designRequest, describe as planOf, simulateJob } from "@blindrank/server-engine/internal";
+import {
+  designByCounting,
+  designByRounds,
+  designRequest,
+  describe as planOf,
+  simulateJob,
+} from "@blindrank/server-engine/internal";
 import { decodeFrame, encodeFrame, QUERY_TYPES, resultFormat } from "@blindrank/shared-protocol";
 import { connect } from "blindrank/client";
 import { startServer } from "blindrank/server";
@@ -53,42 +59,48 @@ async function rawResult(codec, designer = designRequest) {
   };
 }
 
-describe.each([
-  // Values of several digits are compared in pairs.
-  ["pairs", 599, designRequest],
-  ["counting", 1, designByCounting],
-])("by %s,", (method, unit, designer) => {
-  async function resultOf(values, query) {
-    const format = { min: 0, max: 127 * unit, step: 1 };
-    const raw = await rawResult(numbersCodec([values.map((value) => value * unit)], [query], { format }), designer);
-    expect(raw.method).toBe(method);
-    return raw;
+/** Values of several digits are compared in pairs, and rounds need more than 256 values. */
+const METHODS = {
+  pairs: { designer: designRequest, unit: 599, copies: 1 },
+  counting: { designer: designByCounting, unit: 1, copies: 1 },
+  rounds: { designer: designByRounds, unit: 1, copies: 52 },
+};
+
+async function resultBy(method, values, query) {
+  const { designer, unit, copies } = METHODS[method];
+  const vector = values.flatMap((value) => Array(copies).fill(value * unit));
+  const raw = await rawResult(
+    numbersCodec([vector], [query], { format: { min: 0, max: 127 * unit, step: 1 } }),
+    designer,
+  );
+  expect(raw.method).toBe(method);
+  return raw;
+}
+
+const [PAIRS, COUNTED, ALL] = [1, 2, 3].map((count) => Object.keys(METHODS).slice(0, count));
+
+test.each([
+  [{ type: "rank" }, [31, 2, 60, 55, 127], COUNTED],
+  [{ type: "argsort" }, [31, 2, 60, 55, 127], PAIRS],
+  [{ type: "sort" }, [90, 70, 10, 30, 50], COUNTED],
+  [{ type: "min" }, [11, 99, 99, 10, 10], ALL],
+  [{ type: "max" }, [90, 0, 90, 3, 2], ALL],
+  [{ type: "kth", k: 2 }, [127, 31, 0, 30, 30], COUNTED],
+  [{ type: "argmin" }, [127, 101, 120, 101, 103], ALL],
+  [{ type: "argmax" }, [3, 2, 1, 0, 4], ALL],
+  [{ type: "mask", k: 2 }, [5, 127, 6, 0, 99], PAIRS],
+  [{ type: "top", k: 2 }, [0, 69, 70, 0, 90], PAIRS],
+  [{ type: "median" }, [50, 127, 50, 1, 51], COUNTED],
+  [{ type: "quantile", q: [0.25, 0.75] }, [70, 31, 127, 0, 30], COUNTED],
+])("other values with the same answer to %j round to the same slots", async (query, others, methods) => {
+  for (const method of methods) {
+    expect(await resultBy(method, others, query)).toEqual(await resultBy(method, [30, 10, 70, 50, 90], query));
   }
+});
 
-  const VALUES = [30, 10, 70, 50, 90];
-  const cases = [
-    [{ type: "rank" }, [31, 2, 60, 55, 127]],
-    [{ type: "sort" }, [90, 70, 10, 30, 50]],
-    [{ type: "min" }, [11, 99, 99, 10, 10]],
-    [{ type: "max" }, [90, 0, 90, 3, 2]],
-    [{ type: "argmin" }, [127, 101, 120, 101, 103]],
-    [{ type: "argmax" }, [3, 2, 1, 0, 4]],
-    [{ type: "kth", k: 2 }, [127, 31, 0, 30, 30]],
-    [{ type: "median" }, [50, 127, 50, 1, 51]],
-    [{ type: "quantile", q: [0.25, 0.75] }, [70, 31, 127, 0, 30]],
-    // Counting cannot answer these.
-    ...(method === "pairs"
-      ? [
-          [{ type: "argsort" }, [31, 2, 60, 55, 127]],
-          [{ type: "mask", k: 2 }, [5, 127, 6, 0, 99]],
-          [{ type: "top", k: 2 }, [0, 69, 70, 0, 90]],
-        ]
-      : []),
-  ];
-
-  test.each(cases)("other values with the same answer to %j round to the same slots", async (query, others) => {
-    expect(await resultOf(others, query)).toEqual(await resultOf(VALUES, query));
-  });
+describe.each(COUNTED)("by %s,", (method) => {
+  const { unit } = METHODS[method];
+  const resultOf = (values, query) => resultBy(method, values, query);
 
   test("a median between two values shows their sum, and not their digits", async () => {
     const median = (lower, upper) => resultOf([0, upper, 127, lower], { type: "median" });
