@@ -1,7 +1,7 @@
 // What the evaluation server builds on. The published entry does not reach it.
 
 export { MAX_HEAP_BYTES } from "./planner/planner.ts";
-export { type Dispatcher, dispatchJob, type Order, type WorkSetting } from "./runtime/dispatched.ts";
+export { type Dispatcher, dispatchJob, type Order } from "./runtime/dispatched.ts";
 export { checkEngineOptions } from "./runtime/options.ts";
 export { type Outline, Planning } from "./runtime/planning.ts";
 export { Processor } from "./runtime/processor.ts";

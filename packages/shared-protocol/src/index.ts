@@ -43,7 +43,7 @@ export {
   type Stored,
   storedOf,
 } from "./plan.ts";
-export { type QuantilePosition, quantilePositions } from "./quantile.ts";
+export { quantilePositions } from "./quantile.ts";
 export {
   type CheckedQuery,
   type CheckedRequest,
@@ -65,7 +65,6 @@ export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./ser
 export {
   API_PATH,
   CHUNK_BYTES,
-  failureSchema,
   type JobStatus,
   jobStatusSchema,
   type Service,

@@ -1,7 +1,7 @@
 // The paper's Algorithms 3, 5 and 6 on plain numbers, for illustration. No answer elsewhere comes from here.
 
 /** Null stands for a slot that holds nothing of use. */
-export type Matrix = readonly (readonly (number | null)[])[];
+type Matrix = readonly (readonly (number | null)[])[];
 
 export interface Pane {
   readonly name: string;

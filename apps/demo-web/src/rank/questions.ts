@@ -34,7 +34,7 @@ export function showValue(value: number, { dates }: Data): string {
   return dates ? formatDate(value, dates) : exact(value);
 }
 
-export const QUARTILES = { q: [0.25, 0.5, 0.75], names: ["Lower quartile", "Median", "Upper quartile"] };
+const QUARTILES = { q: [0.25, 0.5, 0.75], names: ["Lower quartile", "Median", "Upper quartile"] };
 
 export function queryOf({ type, descending, ties, k }: Asking, { labels }: Data): Query {
   switch (type) {

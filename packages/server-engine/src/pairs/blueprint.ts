@@ -86,7 +86,7 @@ export function stripeOf({ source, grid, layout }: PairBlueprint, block: number)
 }
 
 /** Opponents that only fill up the last block. Every value is made to exceed them. */
-export function padding(geometry: Geometry): number {
+function padding(geometry: Geometry): number {
   return opponentBlocks(geometry) * geometry.grid.rows - geometry.count;
 }
 

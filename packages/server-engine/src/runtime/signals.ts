@@ -22,7 +22,7 @@ export function stop(signals: Int32Array): void {
   Atomics.store(signals, STOP, 1);
 }
 
-export class Stopped extends Error {
+class Stopped extends Error {
   override readonly name = "Stopped";
 }
 
