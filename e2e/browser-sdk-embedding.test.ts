@@ -19,14 +19,14 @@ import type { Browser } from "playwright-core";
 import * as vite from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import webpack from "webpack";
-import { launchBrowser, openTab, sendAsBlobs } from "./support/browser.ts";
+import { launchBrowser } from "./support/browser.ts";
 import { ROOT, runNode } from "./support/processes.ts";
 import { freePort } from "./support/redis.ts";
+import { expectRanks, RANKS } from "./support/sample-app.ts";
 import { type Site, startSite, strictPolicy } from "./support/site.ts";
 
 const MAX_GZIPPED_BYTES = 100_000;
 const PACKAGE = "node_modules/@blindrank/client-sdk";
-const RANKS = "[5,1,2.5,2.5,4]";
 
 const app = realpathSync(mkdtempSync(join(tmpdir(), "blindrank-app-")));
 const read = (path) => readFileSync(join(app, path), "utf8");
@@ -38,7 +38,7 @@ let devPort: number;
 
 /** As `npm install` of the tarball would, but with the libraries that are already here. */
 function installPacked() {
-  const pack = ["pack", "--workspace", "@blindrank/client-sdk", "--pack-destination", app];
+  const pack = ["pack", "--ignore-scripts", "--workspace", "@blindrank/client-sdk", "--pack-destination", app];
   const tarball = execFileSync("npm", pack, { cwd: ROOT, encoding: "utf8" }).trim();
   mkdirSync(join(app, PACKAGE), { recursive: true });
   execFileSync("tar", ["-xzf", tarball, "-C", PACKAGE, "--strip-components=1"], { cwd: app });
@@ -63,26 +63,11 @@ afterAll(async () => {
   rmSync(app, { recursive: true });
 });
 
-/** Opens the app, and answers the scripts that its page and its workers loaded. */
-async function expectRanks(address, { untouched = false } = {}) {
-  const { page, problems } = await openTab(browser);
-  if (!untouched) await sendAsBlobs(page);
-  const scripts = new Set<string>();
-  page.context().on("request", (request) => request.url().endsWith(".js") && scripts.add(request.url()));
-  await page.goto(`${address}#${new URLSearchParams({ url: server.url, token: server.token })}`);
-  await expect.poll(async () => problems[0] ?? page.textContent("output"), { timeout: 120_000 }).not.toBe("");
-  expect(problems).toEqual([]);
-  expect(await page.textContent("output")).toBe(RANKS);
-  expect(page.workers()).not.toEqual([]);
-  expect(await page.evaluate("crossOriginIsolated")).toBe(false);
-  return [...scripts].map((url) => new URL(url).pathname);
-}
-
 test("it works from a plain module script, and all that the page loads is at most 100 KB gzipped", async () => {
   writeFileSync(join(app, "plain.html"), read("index.html").replace("main.js", "plain.js"));
   const entry = `./${PACKAGE}/dist/browser/index.js`;
   writeFileSync(join(app, "plain.js"), read("main.js").replace("@blindrank/client-sdk", entry));
-  const scripts = await expectRanks(`${site.origin}/plain.html`, { untouched: true });
+  const scripts = await expectRanks(browser, server, `${site.origin}/plain.html`, { untouched: true });
   expect(scripts).toContain(`/${PACKAGE}/dist/browser/worker.js`);
   expect(scripts.reduce((sum, path) => sum + gzipSync(read(path)).length, 0)).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
 });
@@ -96,7 +81,7 @@ test("it works from Vite's development server, which bundles it beforehand", asy
   });
   onTestFinished(() => dev.close());
   await dev.listen();
-  await expectRanks(`http://127.0.0.1:${devPort}/`);
+  await expectRanks(browser, server, `http://127.0.0.1:${devPort}/`);
   expect(Object.keys(JSON.parse(read("node_modules/.vite/deps/_metadata.json")).optimized)).toEqual([
     "@blindrank/client-sdk",
   ]);
@@ -104,7 +89,7 @@ test("it works from Vite's development server, which bundles it beforehand", asy
 
 test("it works from a Vite build", async () => {
   await vite.build({ root: app, base: "/vite/", logLevel: "error", build: { outDir: "vite" } });
-  await expectRanks(`${site.origin}/vite/index.html`);
+  await expectRanks(browser, server, `${site.origin}/vite/index.html`);
 });
 
 test("it works from a webpack build", async () => {
@@ -112,7 +97,7 @@ test("it works from a webpack build", async () => {
   const stats = await promisify(webpack)({ mode: "production", context: app, entry: "./main.js", output });
   expect(stats.toJson({ all: false, errors: true, warnings: true })).toMatchObject({ errors: [], warnings: [] });
   writeFileSync(join(app, "webpack/index.html"), read("index.html").replace('type="module"', "defer"));
-  await expectRanks(`${site.origin}/webpack/index.html`);
+  await expectRanks(browser, server, `${site.origin}/webpack/index.html`);
 });
 
 test("it works in Node, with no other package of this repository", async () => {

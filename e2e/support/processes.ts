@@ -25,9 +25,9 @@ export interface Running {
   firstLine(): Promise<string>;
 }
 
-/** Starts Node. The process is killed if it outlives the test. */
-export function startNode(args: readonly string[], { cwd = ROOT, env, input }: Options = {}): Running {
-  const child = spawn(process.execPath, args, { cwd, env: { ...process.env, BLINDRANK_TOKEN: undefined, ...env } });
+/** The process is killed if it outlives the test. */
+export function start(command: string, args: readonly string[], { cwd = ROOT, env, input }: Options = {}): Running {
+  const child = spawn(command, args, { cwd, env: { ...process.env, BLINDRANK_TOKEN: undefined, ...env } });
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {
@@ -49,6 +49,10 @@ export function startNode(args: readonly string[], { cwd = ROOT, env, input }: O
       ended.then(({ code, stderr }) => reject(new Error(`The process exited with ${code}: ${stderr}`)), reject);
     });
   return { child, ended, firstLine };
+}
+
+export function startNode(args: readonly string[], options?: Options): Running {
+  return start(process.execPath, args, options);
 }
 
 export function runNode(args: readonly string[], options?: Options): Promise<Outcome> {

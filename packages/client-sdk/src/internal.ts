@@ -1,4 +1,4 @@
-// For this repository's tests and benchmark, which look at raw slots. The published entry does not reach it.
+// For this repository's tests and benchmark, which look at raw slots. It is no public API, and may change at any time.
 export { categoriesCodec, numbersCodec, samplesCodec } from "./codecs.ts";
 export { organiserToken } from "./hosted/collection.ts";
 export { decoderOf } from "./hosted/manifest.ts";
