@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { instructionSets } from "@blindrank/ckks/native";
 import { holderOf } from "@blindrank/client-sdk/internal";
-import { resultFormat } from "@blindrank/shared-protocol";
+import { evaluationKeyFormat, resultFormat } from "@blindrank/shared-protocol";
 import independentRanks from "@stdlib/stats-ranks";
 import { KeySet, PublicKey, prepare } from "blindrank/client";
 import { Engine } from "blindrank/engine";
@@ -12,6 +12,7 @@ import fc from "fast-check";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { isRight, plainAnswer } from "../bench/src/reference.ts";
 import { everyQuery, madeUp } from "./support/arbitraries.ts";
+import { collect } from "./support/collect.ts";
 import { ROOT } from "./support/processes.ts";
 
 const RANK = { type: "rank" };
@@ -27,12 +28,6 @@ function engineWith(options) {
   const own = new Engine(options);
   onTestFinished(() => own.close());
   return own;
-}
-
-async function collect(blobs) {
-  const all = [];
-  for await (const blob of blobs) all.push(blob);
-  return all;
 }
 
 /** The evaluation keys of the last plan, which the next job often needs too. */
@@ -286,9 +281,11 @@ describe("the wrong key gives DECRYPTION_FAILED", () => {
     await expect(read(outcome, KeySet.generate())).rejects.toMatchObject({ code: "DECRYPTION_FAILED" });
   });
 
-  test("when it made the evaluation keys", async () => {
+  test("when it made evaluation keys that do not say so", async () => {
     const { plan, job, read } = await jobOf(EXAMPLE, [RANK]);
-    const keys = await collect(KeySet.generate().evaluationKeys(plan));
+    const keys = (await collect(KeySet.generate().evaluationKeys(plan))).map((key) =>
+      evaluationKeyFormat.encode({ ...evaluationKeyFormat.decode(key), keySet: undefined }),
+    );
     await expect(read(await engine.evaluate({ ...job, keys }))).rejects.toMatchObject({ code: "DECRYPTION_FAILED" });
   });
 });

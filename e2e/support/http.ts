@@ -7,6 +7,7 @@ import { CHUNK_BYTES, CONTENT_TYPE, decodeFrame, download, encodeFrame } from "@
 import { prepare } from "blindrank/client";
 import { startServer } from "blindrank/server";
 import { expect, onTestFinished } from "vitest";
+import { collect } from "./collect.ts";
 import { ROOT } from "./processes.ts";
 
 export const CLI = join(ROOT, "apps/cli/bin/blindrank.js");
@@ -84,9 +85,7 @@ export function apiOf({ url, token }) {
   }
 
   async function encrypt(subject, keys) {
-    const [plan, inputs] = [await call("plan", { request: subject.request }), []];
-    for await (const input of subject.encrypt(plan, keys)) inputs.push(input);
-    return inputs;
+    return collect(subject.encrypt(await call("plan", { request: subject.request }), keys));
   }
 
   /** Submits the usual request with these ciphertexts. */

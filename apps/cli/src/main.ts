@@ -20,7 +20,7 @@ const USER_FAULTS: readonly ErrorCode[] = ["INVALID_INPUT", "VALUE_OUT_OF_RANGE"
 /** The server and the SDK know nothing of flags. */
 const HINTS: Partial<Record<ErrorCode, string>> = { UNAUTHORIZED: " Use --token, or set BLINDRANK_TOKEN." };
 
-function createProgram(): Command {
+export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
   const program = new Command("blindrank")
     .description(
@@ -45,6 +45,10 @@ function createProgram(): Command {
   return program;
 }
 
+export function exitCodeOf(code: ErrorCode): number {
+  return USER_FAULTS.includes(code) ? BAD_USAGE : FAILURE;
+}
+
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_USAGE;
   // The system's refusals, such as a full disk, are no fault of the code.
@@ -55,7 +59,7 @@ function report(error: unknown): number {
   if (!(error instanceof UsageError || error instanceof TableError || error instanceof BlindrankError)) throw error;
   const hint = error instanceof BlindrankError ? HINTS[error.code] : undefined;
   note(`blindrank: ${plain(error.message)}${hint ?? ""}`);
-  return error instanceof BlindrankError && !USER_FAULTS.includes(error.code) ? FAILURE : BAD_USAGE;
+  return error instanceof BlindrankError ? exitCodeOf(error.code) : BAD_USAGE;
 }
 
 /** Gives the exit code. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { checkInput, collectionBrief } from "@blindrank/server-engine/hosting";
+import { checkStoredInput, collectionBrief } from "@blindrank/server-engine/hosting";
 import {
   BlindrankError,
   type Charter,
@@ -136,12 +136,12 @@ export class Collections {
     const { database, blobs } = this.#storage;
     const [receipt, blob] = [sha256(secret), { space: spaceOf(id), hash }];
     const reply = { entry: receipt.slice(0, ENTRY_ID_LENGTH) };
-    const { charter } = this.#find(caller, id);
+    const { charter, key_set: keySet } = this.#find(caller, id);
     // A repeat of a call that went through succeeds, even if the collection has closed since.
     if (blobs.heldBy(entryHolder(id, receipt))[0]?.hash === hash) return reply;
     try {
       blobs.sizeOf(blob);
-      checkInput(await blobs.read(hash), charter.stored);
+      checkStoredInput(await blobs.read(hash), charter.stored, keySet);
       database.transaction(() => {
         this.#open(caller, id);
         blobs.sizeOf(blob);

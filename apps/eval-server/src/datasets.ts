@@ -1,4 +1,4 @@
-import { checkInput, datasetBrief, type Planning } from "@blindrank/server-engine/hosting";
+import { checkStoredInput, datasetBrief, type Planning } from "@blindrank/server-engine/hosting";
 import {
   BlindrankError,
   checkRequest,
@@ -71,7 +71,7 @@ export class Datasets {
     }
     for (const blob of names.slice(1)) {
       blobs.sizeOf(blob);
-      checkInput(await blobs.read(blob.hash), stored);
+      checkStoredInput(await blobs.read(blob.hash), stored, keySet);
     }
     database.transaction(() => {
       if (isDone()) return;

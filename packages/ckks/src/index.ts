@@ -11,7 +11,7 @@ export { type Allocator, blockBytes, Heap } from "./heap.ts";
 export { type Address, type KernelLoader, type Kernels, MAX_ROWS, TILE } from "./kernels/kernels.ts";
 export { createMemory, loadKernels } from "./kernels/wasm.ts";
 export { inverseMod, multiplyMod, productMod, reduce } from "./modular.ts";
-export { packedBytes } from "./packing.ts";
+export { largestResidue, packedBytes } from "./packing.ts";
 export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
 export { nttPrimes } from "./primes.ts";
 export { createPrivateRing, type PrivateRing } from "./private-ring.ts";

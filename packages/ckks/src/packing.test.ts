@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CkksError } from "./errors.ts";
-import { packedBytes } from "./packing.ts";
+import { largestResidue, packedBytes } from "./packing.ts";
 import { nttPrimes } from "./primes.ts";
 import { createPrivateRing } from "./private-ring.ts";
 
@@ -54,6 +54,17 @@ test.each([q, q + 1, 2 ** 30 - 1])("the residue %i is refused at every place", (
     packLimb(bytes, 0, new Uint32Array(N).with(place, value));
     expect(() => unpacked(bytes, 0)).toThrow(new CkksError(`a residue is not below its prime, ${q}`));
   }
+});
+
+test("the largest residue is found without unpacking", () => {
+  const anyLimb = fc.array(fc.noBias(fc.nat(2 ** 30 - 1)), { minLength: N, maxLength: N });
+  fc.assert(
+    fc.property(anyLimb, (residues) => {
+      const bytes = new Uint8Array(1 + packedBytes(N, 1)).subarray(1);
+      packLimb(bytes, 0, residues);
+      expect(largestResidue(bytes)).toBe(Math.max(...residues));
+    }),
+  );
 });
 
 test("bytes that end early are refused", () => {

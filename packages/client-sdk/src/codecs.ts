@@ -1,6 +1,6 @@
 // The three kinds of input: numbers, categories, and samples for a server's model.
 import { BlindrankError, checkLimit, checkRequest, MAX_BATCH, type Plan, type Query } from "@blindrank/shared-protocol";
-import { refusePlan } from "./plan-check.ts";
+import { holdsLevels, refusePlan } from "./plan-check.ts";
 import type { Codec } from "./question.ts";
 import { type AnyAnswer, answerOf } from "./values/answers.ts";
 import { cellsOf, invalid, listOf, numbersOf, show, type Values } from "./values/cells.ts";
@@ -67,11 +67,10 @@ export function numbersCodec(
   return {
     request,
     filler({ input: { layout } }) {
-      const capacity = BigInt(layout.base) ** BigInt(layout.digitLanes * layout.parts);
       mustHold(
         layout.period * layout.rows >= length &&
           layout.groups * layout.instances >= batch.length &&
-          capacity >= BigInt(levels),
+          holdsLevels(layout, levels),
       );
       return (placement) => digitSlots(placement, codes);
     },

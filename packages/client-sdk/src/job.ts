@@ -3,14 +3,11 @@ import {
   BlindrankError,
   type Call,
   cancelled,
-  confusedServer,
   download,
-  jobStatusSchema,
   type Plan,
   randomId,
   throwIfCancelled,
   uploadHashed,
-  validate,
 } from "@blindrank/shared-protocol";
 import { type KeySet, keyMakers } from "./keys/key-set.ts";
 import { inOrder, type Maker, patient, Stopwatch } from "./pipeline.ts";
@@ -133,12 +130,7 @@ export class Trip {
     try {
       ({ job } = await submit(job));
       for (let waitMs = POLL_MS.running; ; ) {
-        const status = validate(
-          jobStatusSchema,
-          await this.call("jobs.status", { job, waitMs }),
-          "INVALID_MESSAGE",
-          confusedServer,
-        );
+        const status = await this.call("jobs.status", { job, waitMs });
         if (status.state === "failed") throw new BlindrankError(status.error.code, status.error.message);
         if (status.state === "done") {
           return {

@@ -3,6 +3,7 @@ import { CkksError, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/
 import {
   BlindrankError,
   keyBytes,
+  type Layout,
   type Plan,
   planSchema,
   type Stored,
@@ -14,6 +15,8 @@ import {
 const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
 /** Beyond this, a double no longer holds a coefficient to the nearest whole number. */
 const MAX_COEFFICIENT = 2 ** 50;
+/** Values have up to 64 bits, so twice that many digits is already absurd. */
+const MAX_DIGITS = 128;
 
 function complaint(fault: string): string {
   return `The server's plan is refused: ${fault}. Nothing was encrypted. Use a server that you trust to run blindrank unchanged.`;
@@ -57,6 +60,11 @@ export function checkStored({ ringDimension, limbs, scale, layout }: Stored): vo
     refusePlan("its layout does not fit the slots");
   }
   if (scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
+}
+
+export function holdsLevels({ base, digitLanes, parts }: Layout, levels: number): boolean {
+  const digits = digitLanes * parts;
+  return digits <= MAX_DIGITS && BigInt(base) ** BigInt(digits) >= BigInt(levels);
 }
 
 export function checkPlan(value: unknown): Plan & { readonly chain: Parameters } {

@@ -44,12 +44,12 @@ export function readAnswer<Answer>(
 }
 
 /** Bytes that the scheme itself turns down get the same kind of error as any other damage. */
-async function guarded<Result>(what: string, work: Promise<Result>): Promise<Result> {
+async function guarded<Result>(work: Promise<Result>): Promise<Result> {
   try {
     return await work;
   } catch (cause) {
     if (!(cause instanceof CkksError)) throw cause;
-    throw new BlindrankError("INVALID_MESSAGE", `The ${what} is damaged: ${cause.message}. Use an intact copy.`, {
+    throw new BlindrankError("INVALID_MESSAGE", `The result is damaged: ${cause.message}. Use an intact copy.`, {
       cause,
     });
   }
@@ -67,7 +67,7 @@ export async function decryptAnswer<Answer>(
   try {
     for (const ciphertext of ciphertexts) {
       if (ciphertext.ringDimension !== checked.ringDimension) implausible();
-      results.push(await guarded("result", holderOf(keys).decrypt(checked.chain, ciphertext)));
+      results.push(await guarded(holderOf(keys).decrypt(checked.chain, ciphertext)));
     }
     return readAnswer(decoder, checked, results, answers);
   } finally {
@@ -99,11 +99,12 @@ export class Question<Answer> {
     }
     codec.filler(checked);
     const encryptor = encryptorOf(key);
+    const keySet = key instanceof PublicKey ? undefined : key.id;
     const { layout, ...shape } = checked.input;
     return (async function* () {
       for (const slots of inputSlots(codec, checked)) {
-        const ciphertext = await guarded("public key", encryptor.encrypt({ chain: checked.chain, ...shape }, slots));
-        yield inputFormat.encode({ ciphertext, layout });
+        const ciphertext = await encryptor.encrypt({ chain: checked.chain, ...shape }, slots);
+        yield inputFormat.encode({ ciphertext, layout, keySet });
       }
     })();
   }

@@ -5,5 +5,5 @@ export { type Dispatcher, dispatchJob, type Order } from "./runtime/dispatched.t
 export { checkEngineOptions } from "./runtime/options.ts";
 export { type Outline, Planning } from "./runtime/planning.ts";
 export { Processor } from "./runtime/processor.ts";
-export { type Blob, checkInput, missingKey, type Room, type Supplies } from "./runtime/supplies.ts";
+export { type Blob, checkKeySet, checkStoredInput, missingKey, type Room, type Supplies } from "./runtime/supplies.ts";
 export { type Brief, collectionBrief, datasetBrief } from "./statistics/brief.ts";

@@ -3,6 +3,8 @@
 import { joinParts } from "./frame.ts";
 import { CHUNK_BYTES } from "./service.ts";
 
+/** Twice what any route sends. */
+export const MAX_REPLY_BYTES = 2 * CHUNK_BYTES;
 const LARGE_BYTES = 2 ** 18;
 const IN_NODE = Object(globalThis).process?.release?.name === "node";
 
@@ -21,16 +23,22 @@ export function requestBody(parts: readonly Uint8Array[], headers: Record<string
   return { headers: { ...headers, "content-length": String(size) }, body, duplex: "half" } as Body;
 }
 
-export async function responseBody(response: Response): Promise<Uint8Array> {
-  const size = Number(response.headers.get("content-length"));
-  const streams =
-    IN_NODE && size >= LARGE_BYTES && size <= 2 * CHUNK_BYTES && !response.headers.has("content-encoding");
-  if (!streams || !response.body) return new Uint8Array(await response.arrayBuffer());
-  const [bytes, reader] = [new Uint8Array(size), response.body.getReader()];
-  for (let at = 0; ; ) {
+/** Undefined if it is over `MAX_REPLY_BYTES`. The declared length is only a hint, since a body may be compressed. */
+export async function responseBody({ headers, body }: Response): Promise<Uint8Array | undefined> {
+  const declared = Number(headers.get("content-length"));
+  let bytes = new Uint8Array(declared > 0 && declared <= MAX_REPLY_BYTES ? declared : 0);
+  let length = 0;
+  for (const reader = body?.getReader(); reader; ) {
     const { done, value } = await reader.read();
-    if (done) return bytes.subarray(0, at);
-    bytes.set(value, at);
-    at += value.length;
+    if (done) break;
+    const end = length + value.length;
+    if (end > MAX_REPLY_BYTES) {
+      await reader.cancel();
+      return undefined;
+    }
+    if (end > bytes.length) bytes = joinParts([bytes, new Uint8Array(end)]);
+    bytes.set(value, length);
+    length = end;
   }
+  return bytes.subarray(0, length);
 }

@@ -6,7 +6,7 @@ const ringDimension = 2 ** 13;
 const limbsOf = (count) => new Uint8Array((count * ringDimension * 30) / 8).fill(count);
 const seed = new Uint8Array(32).fill(7);
 
-const seeded = { ringDimension, limbs: 1, scale: 2 ** 30 + 0.25, seed, body: limbsOf(1) };
+const seeded = { ringDimension, limbs: 1, scale: 2 ** 29 + 0.25, seed, body: limbsOf(1) };
 const unseeded = { ringDimension, limbs: 1, scale: 1, body: limbsOf(2) };
 const spec = { rotation: 5, limbs: 3, digitLimbs: 2, specialLimbs: 1 };
 const key = { ringDimension, spec, seed, body: limbsOf(2 * 4) };

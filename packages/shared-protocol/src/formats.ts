@@ -1,5 +1,5 @@
 // Keys, ciphertexts and results as bytes. Limb i of every polynomial belongs to prime i of the standard chain.
-import { Parameters, packedBytes, RING_DIMENSIONS, SEED_BYTES } from "@blindrank/ckks";
+import { largestResidue, modulusBits, Parameters, packedBytes, RING_DIMENSIONS, SEED_BYTES } from "@blindrank/ckks";
 import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
 import { decodeFrame, encodeFrame, newerVersion } from "./frame.ts";
@@ -40,7 +40,10 @@ export function defineFormat<Schema extends z.ZodType<object>>(
 
 export const bytesSchema = z.custom<Uint8Array>((value) => value instanceof Uint8Array, "expected bytes");
 export const seedSchema = bytesSchema.refine((seed) => seed.length === SEED_BYTES, `expected ${SEED_BYTES} bytes`);
+export const idSchema = z.string().regex(/^[0-9a-f]{32}$/, "expected 32 hexadecimal digits");
 const ringDimension = z.literal(RING_DIMENSIONS);
+/** The id of the key set that made it, so that a mix-up is told before any work. It proves nothing, and may be absent. */
+const keySet = idSchema.optional();
 
 const WRONG_SIZE = "its size does not match its parameters";
 
@@ -60,15 +63,29 @@ const ciphertextSchema = z
   .refine(
     ({ ringDimension, limbs, seed, body }) =>
       inChain(ringDimension, limbs) && body.length === packedBytes(ringDimension, seed ? limbs : 2 * limbs),
-    WRONG_SIZE,
+    { error: WRONG_SIZE, abort: true },
   );
 
+export function residuesFit({ ringDimension, limbs, body }: PackedCiphertext): boolean {
+  const { primes } = Parameters.standard(ringDimension);
+  const length = packedBytes(ringDimension, 1);
+  for (let index = 0; index * length < body.length; index++) {
+    if (largestResidue(body.subarray(index * length, (index + 1) * length)) >= primes[index % limbs]) return false;
+  }
+  return true;
+}
+
+/** Under a scale beyond the modulus, any key would decrypt any bytes to zeros, which can pass for an answer. */
+function scaleFits({ ringDimension, limbs, scale }: PackedCiphertext): boolean {
+  return Math.log2(scale) < modulusBits(Parameters.standard(ringDimension).primes.slice(0, limbs));
+}
+
 /** A ciphertext from a client, with the layout of its slots. */
-const inputSchema = z.object({ ciphertext: ciphertextSchema, layout: z.record(z.string(), z.number()) });
+const inputSchema = z.object({ ciphertext: ciphertextSchema, layout: z.record(z.string(), z.number()), keySet });
 
 /** Digit j is an encryption, over Q and P, of P·s′ in the limbs of that digit. Its c1 is the seed's j-th polynomial. */
 const evaluationKeySchema = z
-  .object({ ringDimension, spec: keySpecSchema, seed: seedSchema, body: bytesSchema })
+  .object({ ringDimension, spec: keySpecSchema, seed: seedSchema, body: bytesSchema, keySet })
   .refine(
     ({ ringDimension, spec, body }) =>
       inChain(ringDimension, spec.limbs + spec.specialLimbs) && body.length === keyBytes(ringDimension, spec),
@@ -83,7 +100,7 @@ const fieldSchema = z.object({ digits: z.int().min(1).max(128), base: z.int().mi
 
 /** For each query, its fields. Every other slot is zero. */
 const resultSchema = z.object({
-  ciphertexts: z.array(ciphertextSchema).min(1),
+  ciphertexts: z.array(ciphertextSchema.refine(scaleFits, "its scale is beyond its modulus")).min(1),
   answers: z.array(z.array(fieldSchema)),
 });
 
@@ -94,5 +111,9 @@ export type PackedField = z.output<typeof fieldSchema>;
 export const inputFormat = defineFormat("ciphertext", 1, inputSchema);
 export const evaluationKeyFormat = defineFormat("evaluation key", 1, evaluationKeySchema);
 /** A seeded encryption of zero. */
-export const publicKeyFormat = defineFormat("public key", 1, ciphertextSchema.safeExtend({ seed: seedSchema }));
+export const publicKeyFormat = defineFormat(
+  "public key",
+  1,
+  ciphertextSchema.safeExtend({ seed: seedSchema }).refine(residuesFit, "a residue is not below its prime"),
+);
 export const resultFormat = defineFormat("result", 1, resultSchema);

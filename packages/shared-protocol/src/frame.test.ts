@@ -58,6 +58,12 @@ describe("whole frames", () => {
     expect(decodeFrame(encodeFrame(undefined))).toBeNull();
   });
 
+  test("numbers and text are read in every width that another language may choose", () => {
+    const whole = [0xcf, 0, 1, 0, 0, 0, 0, 0, 0xc1, 0xd3, ...Array(8).fill(0xff), 0xca, 0x3f, 0xc0, 0, 0];
+    const text = [0xd9, 2, 0xc4, 0x81, 0xda, 0, 2, 0xc4, 0x81, 0xdb, 0, 0, 0, 2, 0xc4, 0x81];
+    expect(decodeFrame(frameOf([0xdc, 0, 6, ...whole, ...text]))).toEqual([2 ** 48 + 0xc1, -1, 1.5, "ā", "ā", "ā"]);
+  });
+
   test("bulk is neither capped nor copied", () => {
     const frame = encodeFrame({ body: new Uint8Array(4 * MAX_HEADER_BYTES) });
     const { body } = decodeFrame(frame);
@@ -144,13 +150,13 @@ describe("damaged frames", () => {
     expect(Object.getPrototypeOf(decoded)).toBe(Object.prototype);
   });
 
-  test("a record definition in one header does not change how the next is read", () => {
-    // It gives a meaning to the byte 100, which is otherwise that number.
-    const definition = [0xd4, 0x72, 100, ...pack(["field"])];
-    expectDamaged(frameOf([...definition, 1, 0]), "not msgpack");
-    expect(decodeFrame(frame)).toEqual(SAMPLE);
-    decodeFrame(frameOf([...definition, 1]));
-    expect(decodeFrame(frame)).toEqual(SAMPLE);
+  test.each([
+    ["a record definition, which would be compiled", [0xd4, 0x72, 100, ...pack(["field"]), 1]],
+    ["bundled strings, which can be read over and over", [0xd6, 0x62, 0, 0, 0, 5, 1, 0xa0, 0xa0]],
+    ["a number of any length", [0xd5, 0x42, 1, 2]],
+    ["the marker that msgpack never uses", [0xc1]],
+  ])("a header with %s is refused", (_, header) => {
+    expectDamaged(frameOf(header), "more than plain data");
   });
 
   test("arbitrary bytes give a value or a BlindrankError, and leave the decoder sound", () => {

@@ -6,6 +6,7 @@
 // the arrays follow in that order. So msgpack only ever parses a small, capped input, and bulk is never copied.
 import { Packr } from "msgpackr";
 import { BlindrankError } from "./errors.ts";
+import { isPlainMsgpack } from "./plain-msgpack.ts";
 
 export const CONTENT_TYPE = "application/vnd.blindrank";
 
@@ -19,7 +20,8 @@ export const FRAME_START_BYTES = PREFIX_BYTES + MAX_HEADER_BYTES;
 const MAX_NESTING = 16;
 const BYTES = "$bytes";
 
-const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
+/** Other languages write large whole numbers in 64 bits, and mean the same as we do by a double. */
+const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false, int64AsType: "number" });
 
 function damaged(fault: string, cause?: unknown): BlindrankError {
   const message = `These bytes are not a whole blindrank message: ${fault}. Pass them on exactly as they were made.`;
@@ -46,7 +48,6 @@ function attach(value: unknown, take: (length: unknown) => Uint8Array, depth: nu
   if (typeof value !== "object" || value === null) return value;
   if (depth > MAX_NESTING) throw damaged("the header nests too deeply");
   if (Array.isArray(value)) return value.map((item) => attach(item, take, depth + 1));
-  if (Object.getPrototypeOf(value) !== Object.prototype) throw damaged("the header holds more than plain data");
   if (BYTES in value) return take(value[BYTES]);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, attach(item, take, depth + 1)]));
 }
@@ -79,6 +80,7 @@ export function encodeFrame(value: unknown): Uint8Array<ArrayBuffer> {
 }
 
 function unpackHeader(header: Uint8Array): unknown {
+  if (!isPlainMsgpack(header)) throw damaged("the header holds more than plain data");
   try {
     // A copy, since `header` may be a view of shared memory, which TextDecoder refuses.
     return packr.unpack(Uint8Array.from(header));

@@ -1,14 +1,13 @@
 // Data that lives on the server: datasets, which one key holder uploads, and collections, which many contribute to.
 import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
-import { bytesSchema, defineFormat } from "./formats.ts";
+import { bytesSchema, defineFormat, idSchema } from "./formats.ts";
 import { MAX_INPUTS, storedSchema } from "./plan.ts";
 import { quantilePositions } from "./quantile.ts";
 import { checkLimit, checkRequest, inputSchema, MAX_GRID_LEVELS, QUERY_TYPES, querySchema } from "./request.ts";
 import { validate } from "./validation.ts";
 
 export const hashSchema = z.string().regex(/^[0-9a-f]{64}$/, "expected a SHA-256 hash in hexadecimal");
-export const idSchema = z.string().regex(/^[0-9a-f]{32}$/, "expected 32 hexadecimal digits");
 /** Stored and handed back as it is, so it must be whole Unicode without NUL. */
 export const textSchema = z
   .string()

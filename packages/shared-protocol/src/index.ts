@@ -4,11 +4,13 @@ export {
   bytesSchema,
   defineFormat,
   evaluationKeyFormat,
+  idSchema,
   inputFormat,
   type PackedCiphertext,
   type PackedField,
   type PackedKey,
   publicKeyFormat,
+  residuesFit,
   resultFormat,
   seedSchema,
 } from "./formats.ts";
@@ -20,13 +22,9 @@ export {
   type CollectionState,
   charterFormat,
   checkRules,
-  collectionSchema,
   type Dataset,
   type DatasetTerms,
-  datasetSchema,
   type Entries,
-  entriesSchema,
-  idSchema,
   type Rules,
   textSchema,
 } from "./hosting.ts";
@@ -66,8 +64,7 @@ export {
   API_PATH,
   CHUNK_BYTES,
   type JobStatus,
-  jobStatusSchema,
   type Service,
 } from "./service.ts";
-export { confusedServer, download, type Hashed, hashed, upload, uploadHashed } from "./transfer.ts";
+export { download, type Hashed, hashed, upload, uploadHashed } from "./transfer.ts";
 export { describeIssue, validate, validateOptions } from "./validation.ts";

@@ -3,11 +3,19 @@ import { createTRPCUntypedClient, type Operation, TRPCClientError, type TRPCLink
 import type { AnyTRPCRouter } from "@trpc/server";
 import { observable } from "@trpc/server/observable";
 import type { z } from "zod";
-import { requestBody, responseBody } from "./bodies.ts";
+import { MAX_REPLY_BYTES, requestBody, responseBody } from "./bodies.ts";
 import { BlindrankError, throwIfCancelled } from "./errors.ts";
 import { CONTENT_TYPE, decodeFrame, frameParts } from "./frame.ts";
 import { Backoff } from "./retry.ts";
-import { API_PATH, failureSchema, type INPUTS, type OutputOf, type Route } from "./service.ts";
+import {
+  API_PATH,
+  checkOutput,
+  confusedServer,
+  failureSchema,
+  type INPUTS,
+  type OutputOf,
+  type Route,
+} from "./service.ts";
 import { lostConnection, whyNoAnswer } from "./silence.ts";
 
 export interface Endpoint {
@@ -62,7 +70,7 @@ async function post(
   const abort = (): void => controller.abort();
   const timer = setTimeout(abort, CALL_TIMEOUT_MS);
   let response: Response;
-  let body: Uint8Array;
+  let body: Uint8Array | undefined;
   try {
     throwIfCancelled(signal ?? undefined);
     signal?.addEventListener("abort", abort);
@@ -85,6 +93,7 @@ async function post(
     const message = `${base.origin} answered with HTTP ${response.status}, and not as a blindrank server. Check the URL.`;
     throw new BlindrankError("UNREACHABLE", message);
   }
+  if (!body) throw new BlindrankError("INVALID_MESSAGE", confusedServer(`it is over ${MAX_REPLY_BYTES} bytes`));
   const { data, error } = Object(decodeFrame(body));
   if (response.ok) return data;
   const fallback = { code: "INTERNAL", message: `The server failed with HTTP ${response.status}.` } as const;
@@ -119,7 +128,7 @@ export function createCall({ url, token, retrySeconds = 120, fetch: send = globa
       try {
         const output = await client.mutation(route, input, { signal });
         known = true;
-        return output as OutputOf<typeof route>;
+        return checkOutput(route, output);
       } catch (wrapped) {
         const error = wrapped instanceof TRPCClientError ? (wrapped.cause ?? wrapped) : wrapped;
         known ||= error instanceof BlindrankError && error.code === "BUSY";

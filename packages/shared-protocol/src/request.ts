@@ -64,7 +64,7 @@ export const inputSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("samples"), batch: count, model: z.string().min(1).max(100) }),
 ]);
 
-const requestSchema = z.strictObject({
+export const requestSchema = z.strictObject({
   input: inputSchema,
   queries: z.array(querySchema).min(1).max(MAX_QUERIES),
   /** Encryption under the public key is noisier, and the circuit must allow for that. */

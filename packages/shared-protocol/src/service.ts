@@ -1,17 +1,17 @@
 // What a server offers, apart from any transport. Every call can be repeated without harm.
 import { z } from "zod";
 import { ERROR_CODES } from "./errors.ts";
-import { bytesSchema } from "./formats.ts";
+import { bytesSchema, idSchema as id } from "./formats.ts";
 import {
-  type CollectionState,
-  type Dataset,
+  collectionSchema,
+  datasetSchema,
   datasetTermsSchema,
-  type Entries,
+  entriesSchema,
   hashSchema as hash,
-  idSchema as id,
   textSchema,
 } from "./hosting.ts";
-import { type KeySpec, keySpecsSchema, MAX_INPUTS, type Plan } from "./plan.ts";
+import { keySpecsSchema, MAX_INPUTS, type Plan } from "./plan.ts";
+import { validate } from "./validation.ts";
 
 /** Routes live under this path. A change that old clients could not follow gets a new one. */
 export const API_PATH = "v1";
@@ -86,7 +86,7 @@ export const failureSchema = z.object({
   retryAfterMs: z.number().min(0).optional(),
 });
 
-export const jobStatusSchema = z.discriminatedUnion("state", [
+const jobStatusSchema = z.discriminatedUnion("state", [
   z.object({ state: z.enum(["queued", "running"]), progress: z.number().min(0).max(1) }),
   z.object({ state: z.literal("done"), seconds: z.number(), size }),
   z.object({ state: z.literal("failed"), error: failureSchema }),
@@ -96,47 +96,62 @@ export type JobStatus = z.output<typeof jobStatusSchema>;
 export type Failure = z.output<typeof failureSchema>;
 
 /** Up to `CHUNK_BYTES` of a blob, and its whole size. */
-export interface Piece {
-  readonly bytes: Uint8Array;
-  readonly size: number;
-}
+const pieceSchema = z.object({ bytes: bytesSchema, size });
 
 /** One task for a worker. All but `task` are hashes of blobs, and a named value is the sum of its blobs. */
-export interface Assignment {
-  readonly setting: string;
-  readonly task: Uint8Array;
-  readonly keys: readonly string[];
-  readonly reads: Readonly<Record<string, readonly string[]>>;
-}
+const assignmentSchema = z.object({
+  setting: hash,
+  task: bytesSchema,
+  keys: z.array(hash),
+  reads: z.record(z.string(), z.array(hash)),
+});
 
-interface Outputs {
-  plan: Plan;
+export type Piece = z.output<typeof pieceSchema>;
+export type Assignment = z.output<typeof assignmentSchema>;
+
+/** The SDK checks a plan itself, for more than its form. */
+const plan = z.custom<Plan>();
+
+/** The output of each route that has one. */
+export const OUTPUTS = {
+  plan,
   /** How many bytes of the blob the server now holds, which is where to go on. */
-  "blobs.put": { received: number };
-  "keys.missing": KeySpec[];
-  "jobs.submit": { job: string };
+  "blobs.put": z.object({ received: size }),
+  "keys.missing": keySpecsSchema,
+  "jobs.submit": byJob,
   /** Comes when the job ends, or after `waitMs`. */
-  "jobs.status": JobStatus;
-  "jobs.result": Piece;
-  "datasets.plan": Plan;
+  "jobs.status": jobStatusSchema,
+  "jobs.result": pieceSchema,
+  "datasets.plan": plan,
   /** A page of a list, which goes on `after` its last id until a page is empty. */
-  "datasets.list": Dataset[];
-  "datasets.describe": Dataset;
-  "datasets.sealed": Piece;
-  "collections.plan": Plan;
-  "collections.list": CollectionState[];
-  "collections.describe": CollectionState;
-  "collections.publicKey": Piece;
-  "collections.submit": { entry: string };
+  "datasets.list": z.array(datasetSchema),
+  "datasets.describe": datasetSchema,
+  "datasets.sealed": pieceSchema,
+  "collections.plan": plan,
+  "collections.list": z.array(collectionSchema),
+  "collections.describe": collectionSchema,
+  "collections.publicKey": pieceSchema,
+  "collections.submit": z.object({ entry: z.string() }),
   /** With the job that has answered it, if one has. */
-  "collections.close": { entries: number; job?: string };
-  "collections.entries": Entries;
+  "collections.close": z.object({ entries: size, job: id.optional() }),
+  "collections.entries": entriesSchema,
   /** Nothing if the task is done or no longer wanted. */
-  "work.describe": Assignment | null;
-  "work.read": Piece;
+  "work.describe": assignmentSchema.nullable(),
+  "work.read": pieceSchema,
+};
+
+export type OutputOf<Name extends Route> = Name extends keyof typeof OUTPUTS
+  ? z.output<(typeof OUTPUTS)[Name]>
+  : undefined;
+
+export function confusedServer(fault: string): string {
+  return `The server's reply makes no sense (${fault}). Check that it runs the same release of blindrank.`;
 }
 
-export type OutputOf<Name extends Route> = Name extends keyof Outputs ? Outputs[Name] : undefined;
+export function checkOutput<Name extends Route>(route: Name, output: unknown): OutputOf<Name> {
+  const schema = (OUTPUTS as Partial<Record<Route, z.ZodType>>)[route];
+  return (schema && validate(schema, output, "INVALID_MESSAGE", confusedServer)) as OutputOf<Name>;
+}
 
 /** The server, as one caller may use it. */
 export interface Service {

@@ -2,16 +2,12 @@
 import { BlindrankError } from "./errors.ts";
 import { sha256 } from "./hex.ts";
 import type { Call } from "./link.ts";
-import { CHUNK_BYTES, type Piece } from "./service.ts";
+import { CHUNK_BYTES, confusedServer, type Piece } from "./service.ts";
 
 /** A server may lose the start of an upload now and then, but not again and again. */
 const MAX_SETBACKS = 3;
 /** Nothing that a server sends comes near this. */
 const MAX_DOWNLOAD_BYTES = 2 ** 31;
-
-export function confusedServer(fault: string): string {
-  return `The server's reply makes no sense (${fault}). Check that it runs the same release of blindrank.`;
-}
 
 export interface Hashed {
   readonly bytes: Uint8Array;
@@ -37,7 +33,7 @@ export async function uploadHashed(
   for (let [offset, setbacks] = [0, 0]; offset < bytes.length; ) {
     const chunk = { hash, size: bytes.length, offset, bytes: bytes.subarray(offset, offset + chunkBytes) };
     const { received } = await call("blobs.put", chunk, signal);
-    if (!(received > offset) && !(received >= 0 && ++setbacks <= MAX_SETBACKS)) {
+    if (received <= offset && ++setbacks > MAX_SETBACKS) {
       throw new BlindrankError("INVALID_MESSAGE", confusedServer("an upload does not advance"));
     }
     offset = received;
@@ -52,9 +48,8 @@ export async function download(
 ): Promise<Uint8Array> {
   let whole: Uint8Array | undefined;
   for (let offset = 0; !whole || offset < whole.length; ) {
-    const { bytes, size } = Object(await pieceAt(offset));
-    const fits =
-      bytes instanceof Uint8Array && bytes.length > 0 && offset + bytes.length <= size && size <= MAX_DOWNLOAD_BYTES;
+    const { bytes, size } = await pieceAt(offset);
+    const fits = bytes.length > 0 && offset + bytes.length <= size && size <= MAX_DOWNLOAD_BYTES;
     if (!fits || (whole && size !== whole.length)) {
       throw new BlindrankError("INVALID_MESSAGE", confusedServer("a download has another size than it said"));
     }

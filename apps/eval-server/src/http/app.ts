@@ -35,6 +35,10 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   BUSY: 503,
 };
 
+export function statusOf(code: ErrorCode): number {
+  return STATUS[code] ?? 400;
+}
+
 function noSuchRoute(): BlindrankError {
   return new BlindrankError("NOT_FOUND", `No such route. Check the server's URL; routes are POST /${API_PATH}/NAME.`);
 }
@@ -86,7 +90,7 @@ export async function createApp({
   const refuse = (error: unknown, reply: FastifyReply): FastifyReply => {
     const failure = failureOf(translate(error), monitor.onError);
     if (failure.retryAfterMs !== undefined) reply.header("retry-after", Math.ceil(failure.retryAfterMs / 1000));
-    return sendFrame(reply, STATUS[failure.code] ?? 400, { error: failure });
+    return sendFrame(reply, statusOf(failure.code), { error: failure });
   };
   const app = fastify({
     requestTimeout: REQUEST_TIMEOUT_MS,

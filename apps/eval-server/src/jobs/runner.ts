@@ -158,6 +158,7 @@ export class Runner {
     });
     return {
       keys,
+      keySet: job.keySet,
       inputs: records.held(job, "inputs").map(blobOf),
       publicKey: records.held(job, "public key").map(blobOf)[0],
     };

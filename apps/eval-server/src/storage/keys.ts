@@ -1,3 +1,4 @@
+import { checkKeySet } from "@blindrank/server-engine/hosting";
 import { evaluationKeyFormat, type KeySpec, keyName } from "@blindrank/shared-protocol";
 import type { BlobName, Blobs } from "./blobs.ts";
 
@@ -16,7 +17,8 @@ export class Keys {
   async register(owner: string, keySet: string, hash: string): Promise<void> {
     const name = { space: owner, hash };
     this.#blobs.sizeOf(name);
-    const { ringDimension, spec } = evaluationKeyFormat.decode(await this.#blobs.outline(hash));
+    const { ringDimension, spec, keySet: maker } = evaluationKeyFormat.decode(await this.#blobs.outline(hash));
+    checkKeySet("The evaluation key", maker, keySet);
     // Again, since it may have made room for others while it was read.
     this.#blobs.sizeOf(name);
     this.#blobs.hold(holderOf(owner, keySet, ringDimension, spec), [name], { cache: true });

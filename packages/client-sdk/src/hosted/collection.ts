@@ -6,12 +6,10 @@ import {
   type CheckedQuery,
   charterFormat,
   checkRequest,
-  collectionSchema,
   createCall,
   download,
   type Endpoint,
   type Entries,
-  entriesSchema,
   inputFormat,
   type Query,
   type Rules,
@@ -21,10 +19,9 @@ import {
   toHex,
   validate,
 } from "@blindrank/shared-protocol";
-import { z } from "zod";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
 import { encryptorOf, type KeySet, PublicKey, secretFor } from "../keys/key-set.ts";
-import { checkStored, refusePlan } from "../plan-check.ts";
+import { checkStored, holdsLevels, refusePlan } from "../plan-check.ts";
 import { platform } from "../platform.ts";
 import type { Answers } from "../prepare.ts";
 import { decryptAnswer } from "../question.ts";
@@ -33,7 +30,7 @@ import { quantise } from "../values/format.ts";
 import { contributionSlots } from "../values/slots.ts";
 import { type Invitation, parseLink } from "./invitation.ts";
 import { decoderOf } from "./manifest.ts";
-import { checkId, fromServer } from "./pages.ts";
+import { checkId } from "./pages.ts";
 
 export interface SubmitOptions extends Pick<RunOptions, "signal"> {
   /** Shown to the organiser, and not secret from the server: a name, say, so that a winner can be found. */
@@ -101,7 +98,7 @@ export class Collection {
   }
 
   async status(): Promise<{ entries: number; closed: boolean }> {
-    const { entries, closed } = fromServer(collectionSchema, await this.#call("collections.describe", { id: this.id }));
+    const { entries, closed } = await this.#call("collections.describe", { id: this.id });
     return { entries, closed };
   }
 
@@ -167,10 +164,7 @@ export class Collection {
   async #list(call: Call): Promise<Entries> {
     const entries: Entries = [];
     for (;;) {
-      const page = fromServer(
-        entriesSchema,
-        await call("collections.entries", { id: this.id, offset: entries.length }),
-      );
+      const page = await call("collections.entries", { id: this.id, offset: entries.length });
       if (entries.push(...page) >= this.rules.capacity || page.length === 0) return entries;
     }
   }
@@ -219,19 +213,16 @@ export class Collection {
       encryptorOf(this.#publicKey).encrypt(level, contributionSlots(stored.layout, code)),
     );
     const hash = await trip.upload(inputFormat.encode({ ciphertext, layout: stored.layout }));
-    const { entry } = fromServer(
-      z.object({ entry: z.string() }),
-      await call("collections.submit", { id, receipt, hash, label, replace }),
-    );
+    const { entry } = await call("collections.submit", { id, receipt, hash, label, replace });
     return { receipt, entry };
   }
 }
 
 export function checkCharter({ rules, stored }: Pick<Charter, "rules" | "stored">): void {
   checkStored(stored);
-  const { base, digitLanes, parts, period } = stored.layout;
+  const { layout } = stored;
   const { levels } = quantise([], rules.format);
-  if (levels !== rules.levels || parts > period || BigInt(base) ** BigInt(digitLanes * parts) < BigInt(levels)) {
+  if (levels !== rules.levels || layout.parts > layout.period || !holdsLevels(layout, levels)) {
     refusePlan("its layout cannot hold the collection's values");
   }
 }
@@ -245,7 +236,7 @@ export async function openCollection(
   const { url, id, token, fingerprint }: Invitation = parseLink(link);
   const endpoint = { url, retrySeconds: options.retrySeconds, fetch: options.fetch };
   const call = createCall({ ...endpoint, token });
-  const state = await call("collections.describe", { id }).catch((cause) => {
+  const { charter: bytes } = await call("collections.describe", { id }).catch((cause) => {
     if (cause.code !== "UNAUTHORIZED") throw cause;
     throw new BlindrankError(
       "NOT_FOUND",
@@ -253,7 +244,6 @@ export async function openCollection(
       { cause },
     );
   });
-  const { charter: bytes } = fromServer(collectionSchema, state);
   const charter = (await sha256(bytes)) === fingerprint ? charterFormat.decode(bytes) : tampered("collection");
   if (charter.id !== id) tampered("collection");
   checkCharter(charter);

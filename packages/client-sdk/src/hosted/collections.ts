@@ -2,14 +2,12 @@ import {
   type Call,
   charterFormat,
   checkRules,
-  collectionSchema,
   type Query,
   type Rules,
   randomId,
   sha256,
   storedOf,
 } from "@blindrank/shared-protocol";
-import { z } from "zod";
 import { Trip } from "../job.ts";
 import type { KeySet } from "../keys/key-set.ts";
 import { checkPlan } from "../plan-check.ts";
@@ -17,7 +15,7 @@ import { invalid } from "../values/cells.ts";
 import { type DeclaredFormat, quantise } from "../values/format.ts";
 import { checkCharter, organiserToken } from "./collection.ts";
 import { linkOf } from "./invitation.ts";
-import { allPages, checkId, fromServer } from "./pages.ts";
+import { allPages, checkId } from "./pages.ts";
 
 /** With fewer, an answer would come close to naming one entry's value. */
 const DEFAULT_MINIMUM = 3;
@@ -77,15 +75,13 @@ export class Collections {
   /** All that belong to the client's token, oldest first. */
   async list(): Promise<CollectionInfo[]> {
     const all = await allPages(async (after) =>
-      fromServer(z.array(collectionSchema), await this.#call("collections.list", { after })).map(
-        ({ charter, created, ...state }) => {
-          const {
-            id,
-            rules: { levels: _, ...rules },
-          } = charterFormat.decode(charter);
-          return { id, rules, ...state, created: new Date(created) };
-        },
-      ),
+      (await this.#call("collections.list", { after })).map(({ charter, created, ...state }) => {
+        const {
+          id,
+          rules: { levels: _, ...rules },
+        } = charterFormat.decode(charter);
+        return { id, rules, ...state, created: new Date(created) };
+      }),
     );
     return all.sort((a, b) => a.created.getTime() - b.created.getTime());
   }

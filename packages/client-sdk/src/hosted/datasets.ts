@@ -2,7 +2,6 @@ import {
   type Call,
   checkRequest,
   type Dataset,
-  datasetSchema,
   download,
   QUERY_TYPES,
   type Query,
@@ -21,7 +20,7 @@ import type { Answer } from "../values/answers.ts";
 import { cellsOf, invalid, numbersOf, type Values } from "../values/cells.ts";
 import { type DeclaredFormat, quantise } from "../values/format.ts";
 import { decoderOf, type Manifest, openManifest, sealManifest } from "./manifest.ts";
-import { allPages, checkId, fromServer } from "./pages.ts";
+import { allPages, checkId } from "./pages.ts";
 
 export interface DatasetOptions extends RunOptions {
   /** The types of query that the server will run on it. With "mode", which goes alone, the cells are labels. */
@@ -119,10 +118,7 @@ export class Datasets {
     options: RunOptions = {},
   ): Promise<Report<DatasetAnswers<Queries>>> {
     const trip = new Trip(this.#call, options);
-    const { input } = fromServer(
-      datasetSchema,
-      await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") }),
-    );
+    const { input } = await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") });
     const request = checkRequest({ input, queries });
     const manifest = await openManifest(
       this.#keys,
@@ -139,9 +135,7 @@ export class Datasets {
 
   /** All that belong to the client's token, oldest first. */
   async list(): Promise<DatasetInfo[]> {
-    const all = await allPages(async (after) =>
-      fromServer(z.array(datasetSchema), await this.#call("datasets.list", { after })),
-    );
+    const all = await allPages((after) => this.#call("datasets.list", { after }));
     return all.sort((a, b) => a.created - b.created).map(infoOf);
   }
 

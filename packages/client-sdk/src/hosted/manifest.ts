@@ -12,7 +12,7 @@ const manifestSchema = z.object({
   /** Cells, the empty ones too. */
   length: z.int().min(1),
   /** Where each value stood, as little-endian 32-bit words. */
-  positions: bytesSchema,
+  positions: bytesSchema.refine(({ length }) => length % 4 === 0, "expected whole words"),
   /** Absent for doubles, and for labels. */
   grid: gridSchema.optional(),
   categories: z.array(z.union([z.string(), z.number(), z.boolean()])).optional(),

@@ -1,9 +1,4 @@
-import { confusedServer, idSchema, validate } from "@blindrank/shared-protocol";
-import type { z } from "zod";
-
-export function fromServer<Schema extends z.ZodType>(schema: Schema, reply: unknown): z.output<Schema> {
-  return validate(schema, reply, "INVALID_MESSAGE", confusedServer);
-}
+import { idSchema, validate } from "@blindrank/shared-protocol";
 
 export function checkId(id: string, what: string): string {
   return validate(idSchema, id, "INVALID_INPUT", (fault) => `This is not ${what} (${fault}). Copy all of it.`);

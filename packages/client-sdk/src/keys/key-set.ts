@@ -3,6 +3,7 @@ import {
   BlindrankError,
   defineFormat,
   evaluationKeyFormat,
+  idSchema,
   type KeySpec,
   keyName,
   type Plan,
@@ -18,7 +19,7 @@ import { invalid, show } from "../values/cells.ts";
 import type { Encryptor, KeyHolder, Shelf } from "./holder.ts";
 import { derive, isProtected, protect, unprotect, usingUp } from "./sealing.ts";
 
-const keySetFormat = defineFormat("key set", 1, z.object({ id: z.string().regex(/^[0-9a-f]{32}$/), seed: seedSchema }));
+const keySetFormat = defineFormat("key set", 1, z.object({ id: idSchema, seed: seedSchema }));
 
 /** Kept out of the public classes, so that no caller reaches a raw decryption. */
 const holders = new WeakMap<KeySet, KeyHolder>();
@@ -160,7 +161,10 @@ export function keyMakers(keys: KeySet, plan: Plan, only: readonly KeySpec[]): M
   const wanted = new Set(only.map((spec) => keyName(chain.ringDimension, spec)));
   return specs
     .filter((spec) => wanted.has(keyName(chain.ringDimension, spec)))
-    .map((spec) => async () => evaluationKeyFormat.encode(await holderOf(keys).evaluationKey(chain, spec)));
+    .map(
+      (spec) => async () =>
+        evaluationKeyFormat.encode({ ...(await holderOf(keys).evaluationKey(chain, spec)), keySet: keys.id }),
+    );
 }
 
 /** A symmetric secret that follows from the key set. */

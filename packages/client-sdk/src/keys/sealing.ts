@@ -6,18 +6,24 @@ const NONCE_BYTES = 12;
 const SALT_BYTES = 16;
 /** As OWASP advises for PBKDF2 with SHA-256. */
 const ITERATIONS = 600_000;
+/** Leaves room to raise the count, but not for a damaged file to keep its reader busy. */
+const MAX_ITERATIONS = 4 * ITERATIONS;
 const AES = { name: "AES-GCM", length: 256 };
 
-const sealedFormat = defineFormat("sealed", 1, z.object({ nonce: bytesSchema, box: bytesSchema }));
+const sealedFormat = defineFormat(
+  "sealed",
+  1,
+  z.object({
+    nonce: bytesSchema.refine(({ length }) => length === NONCE_BYTES, `expected ${NONCE_BYTES} bytes`),
+    box: bytesSchema,
+  }),
+);
 const protectedFormat = defineFormat(
   "protected key set",
   1,
   z.object({
     salt: bytesSchema,
-    iterations: z
-      .int()
-      .min(1)
-      .max(100 * ITERATIONS),
+    iterations: z.int().min(1).max(MAX_ITERATIONS),
     sealed: bytesSchema,
   }),
 );

@@ -32,10 +32,10 @@ export interface Dispatcher<Item extends Blob> {
 
 function backendOf<Item extends Blob>(
   schedule: Schedule,
-  inputs: readonly Item[],
+  supplies: Supplies<Item>,
   dispatcher: Dispatcher<Item>,
 ): Backend<PackedCiphertext> {
-  const checked = inputReader(schedule, inputs);
+  const checked = inputReader(schedule, supplies);
   const values = new Map<string, Item[]>();
   let setting: Setting = schedule;
 
@@ -52,7 +52,7 @@ function backendOf<Item extends Blob>(
     },
     async load(name, index) {
       await checked(index);
-      values.set(name, [inputs[index]]);
+      values.set(name, [supplies.inputs[index]]);
     },
     async run(tasks, onDone) {
       const orders: Order<Item>[] = [];
@@ -79,5 +79,5 @@ export async function dispatchJob<Item extends Blob>(
   onProgress: JobOptions["onProgress"],
 ): Promise<Outcome> {
   onProgress?.(0);
-  return conclude(schedule, backendOf(schedule, supplies.inputs, dispatcher), supplies, onProgress);
+  return conclude(schedule, backendOf(schedule, supplies, dispatcher), supplies, onProgress);
 }

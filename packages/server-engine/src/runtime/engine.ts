@@ -3,7 +3,7 @@ import { checkEngineOptions, type EngineOptions, type JobOptions } from "./optio
 import type { Outcome } from "./outcome.ts";
 import { Planning } from "./planning.ts";
 import { Processor } from "./processor.ts";
-import { type Blob, missingKey } from "./supplies.ts";
+import { type Blob, checkKeySet, missingKey, type Supplies } from "./supplies.ts";
 
 export interface Job {
   readonly request: Request;
@@ -17,15 +17,18 @@ function blobOf(bytes: Uint8Array): Blob {
 }
 
 /** In the plan's order. Keys that it has no use for are left out. */
-function selectKeys({ ringDimension, keys }: Plan, supplied: readonly Uint8Array[]): Blob[] {
-  const names = supplied
-    .map((bytes) => evaluationKeyFormat.decode(bytes))
-    .map((key) => keyName(key.ringDimension, key.spec));
-  return keys.map((spec) => {
+function selectKeys({ ringDimension, keys: specs }: Plan, supplied: readonly Uint8Array[]): Omit<Supplies, "inputs"> {
+  const decoded = supplied.map((bytes) => evaluationKeyFormat.decode(bytes));
+  const names = decoded.map((key) => keyName(key.ringDimension, key.spec));
+  let keySet: string | undefined;
+  const keys = specs.map((spec) => {
     const index = names.indexOf(keyName(ringDimension, spec));
     if (index < 0) throw missingKey(ringDimension, spec);
+    keySet ??= decoded[index].keySet;
+    checkKeySet("An evaluation key", decoded[index].keySet, keySet);
     return blobOf(supplied[index]);
   });
+  return { keys, keySet };
 }
 
 /** Plans and evaluates queries with public keys alone. Jobs take turns, and each uses all the threads. */
@@ -45,7 +48,7 @@ export class Engine {
 
   async evaluate({ request, keys, inputs }: Job, options: JobOptions = {}): Promise<Outcome> {
     const { plan, schedule } = await this.#planning.outline(checkRequest(request));
-    return this.#processor.evaluate(schedule, { keys: selectKeys(plan, keys), inputs: inputs.map(blobOf) }, options);
+    return this.#processor.evaluate(schedule, { ...selectKeys(plan, keys), inputs: inputs.map(blobOf) }, options);
   }
 
   /** Cancels the jobs under way, and ends the threads. */

@@ -31,7 +31,7 @@ export class Processor {
 
   /** A whole job. */
   async evaluate(schedule: Schedule, supplies: Supplies, options: JobOptions = {}): Promise<Outcome> {
-    const input = inputReader(schedule, supplies.inputs);
+    const input = inputReader(schedule, supplies);
     return this.#inTurn(schedule, supplies.keys, input, options, (backend) =>
       conclude(schedule, backend, supplies, options.onProgress),
     );

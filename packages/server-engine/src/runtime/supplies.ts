@@ -7,6 +7,7 @@ import {
   keyName,
   type PackedCiphertext,
   type PackedKey,
+  residuesFit,
   type Stored,
 } from "@blindrank/shared-protocol";
 import { inputCount } from "../statistics/frame.ts";
@@ -26,6 +27,8 @@ export interface Supplies<Item extends Blob = Blob> {
   /** One for each of the plan's keys, in its order. */
   readonly keys: readonly Item[];
   readonly inputs: readonly Item[];
+  /** The id of the key set that made the keys, if it is known. */
+  readonly keySet?: string | undefined;
   /** For a collection: the organiser's, under which the result is re-randomised. */
   readonly publicKey?: Item | undefined;
 }
@@ -48,8 +51,16 @@ function refuse(fault: string): never {
   throw new BlindrankError("INVALID_MESSAGE", `${fault} Ask for the plan again, and encrypt for it.`);
 }
 
-export function checkInput(bytes: Uint8Array, expected: Stored): PackedCiphertext {
-  const { ciphertext, layout } = inputFormat.decode(bytes);
+/** What does not name its key set passes, and a mix-up then shows when the result is decrypted. */
+export function checkKeySet(what: string, found: string | undefined, expected: string | undefined): void {
+  if (found === undefined || expected === undefined || found === expected) return;
+  const message = `${what} is of the key set ${found}, not of ${expected}. Make all keys and ciphertexts with one key set.`;
+  throw new BlindrankError("INVALID_MESSAGE", message);
+}
+
+function checkInput(bytes: Uint8Array, expected: Stored, keySet: string | undefined): PackedCiphertext {
+  const { ciphertext, layout, keySet: maker } = inputFormat.decode(bytes);
+  checkKeySet("A ciphertext", maker, keySet);
   const sameLayout = Object.entries(expected.layout).every(([field, value]) => layout[field] === value);
   const sameShape = (["ringDimension", "limbs", "scale"] as const).every(
     (field) => ciphertext[field] === expected[field],
@@ -57,14 +68,20 @@ export function checkInput(bytes: Uint8Array, expected: Stored): PackedCiphertex
   return sameLayout && sameShape ? ciphertext : refuse("A ciphertext was made for another plan.");
 }
 
+/** A job checks residues as it unpacks them. For a stored input that is too late, since it would fail every job. */
+export function checkStoredInput(bytes: Uint8Array, expected: Stored, keySet: string): void {
+  if (!residuesFit(checkInput(bytes, expected, keySet)))
+    refuse("A ciphertext is damaged: a residue is not below its prime.");
+}
+
 /** Checks the number of inputs at once, and each one when it is read. */
 export function inputReader(
   { chain, shapes, blueprint, request }: Schedule,
-  inputs: readonly Blob[],
+  { inputs, keySet }: Supplies,
 ): (index: number, room?: Room) => Promise<PackedCiphertext> {
   const { layout } = blueprint;
   const count = layout.groups * inputCount(blueprint);
   if (inputs.length !== count) refuse(`The plan takes ${count} ciphertexts, but the job has ${inputs.length}.`);
   const expected = request.storage?.stored ?? { ringDimension: chain.ringDimension, ...shapes.input, layout };
-  return async (index, room) => checkInput(await inputs[index].read(room), expected);
+  return async (index, room) => checkInput(await inputs[index].read(room), expected, keySet);
 }
