@@ -13,7 +13,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { Flows } from "../apps/eval-server/src/cluster/flows.ts";
 import { TASK_QUEUE } from "../apps/eval-server/src/cluster/redis.ts";
 import { type Running, runNode, startNode } from "./support/processes.ts";
-import { freePort, startRedis } from "./support/redis.ts";
+import { firstTicket, freePort, startRedis } from "./support/redis.ts";
 
 const CLI = "apps/cli/bin/blindrank.js";
 const TOKEN = "a-token-for-tests";
@@ -63,14 +63,7 @@ async function startCluster() {
     return worker;
   };
   const jobKeys = async () => (await inspector.keys("*")).filter((key) => JOB_KEY.test(key));
-  /** The first ticket that waits for a worker. */
-  const ticket = () =>
-    eventually(async () => {
-      const [id] = await inspector.lrange("bull:blindrank-tasks:wait", 0, 0);
-      const text = await inspector.hget(`bull:blindrank-tasks:${id}`, "data");
-      if (!text) throw new Error("No task waits.");
-      return JSON.parse(text) as { task: string; token: string };
-    });
+  const ticket = () => firstTicket(inspector);
   const storedBytes = async () => {
     const response = await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } });
     return Number(/^blindrank_stored_bytes (\d+)$/m.exec(await response.text())[1]);

@@ -1,6 +1,6 @@
 // Bytes that an earlier release wrote. They pin the secret's derivation, seed expansion, packing, the order of
 // transforms and slots, and the primes: a change to any of these strands what users have stored.
-import { cpSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Parameters } from "@blindrank/ckks";
@@ -21,14 +21,13 @@ import { parseLink } from "../packages/client-sdk/src/hosted/invitation.ts";
 import { openManifest } from "../packages/client-sdk/src/hosted/manifest.ts";
 import { encryptorOf, holderOf, KeySet, PublicKey } from "../packages/client-sdk/src/keys/key-set.ts";
 import { readFields } from "../packages/client-sdk/src/values/fields.ts";
+import { readTree } from "./support/imports.ts";
+import { ROOT } from "./support/processes.ts";
 import { distance, evaluate, rotated } from "./support/rig.ts";
-
-const stored = (name) => Uint8Array.from(readFileSync(new URL(`fixtures/v1/${name}.bin`, import.meta.url)));
-const hosted = JSON.parse(readFileSync(new URL("fixtures/v1/hosted.json", import.meta.url), "utf8"));
+import { hosted, publicTestKeys, SPECIMENS, stored } from "./support/specimens.ts";
 
 const chain = Parameters.standard(2 ** 13);
 const SLOTS = Float64Array.from({ length: 2 ** 12 }, (_, slot) => (slot * slot) % 17);
-const publicTestKeys = () => KeySet.fromBytes(stored("public-test-key-set"));
 const decrypt = (ciphertext) => holderOf(publicTestKeys()).decrypt(chain, ciphertext);
 
 test("the key set has its id, and is written back byte for byte", () => {
@@ -120,18 +119,18 @@ test.each([
   expect([primes.length, primes[0], primes.at(-1)]).toEqual([count, first, last]);
 });
 
-describe.each([
-  ["public-test-key-set", KeySet.fromBytes],
-  ["public-key", PublicKey.fromBytes],
-  ["ciphertext", inputFormat.decode],
-  ["evaluation-key", evaluationKeyFormat.decode],
-  ["result", resultFormat.decode],
-  ["charter", charterFormat.decode],
-  ["protected-key-set", (bytes) => KeySet.unlock(bytes, hosted.passphrase)],
-  ["sealed-manifest", (bytes) => openManifest(publicTestKeys(), hosted.dataset, bytes)],
-])("%s", (name, open) => {
-  const bytes = stored(name);
+test("every format that the source defines has a specimen, in its version", () => {
+  const source = Object.values(readTree(ROOT)).join("\n");
+  const defined = [...source.matchAll(/(?<!function )\bdefineFormat\(\s*([^,]*),\s*([^,]*)/g)];
+  const kept = SPECIMENS.map(({ bytes }) => decodeFrame(bytes)).map(({ format, version }) => `"${format}" ${version}`);
+  const cure = "Add a small fixture as e2e/fixtures/README.md says, and list it in e2e/support/specimens.ts";
+  expect(new Set(defined.map(([, name, version]) => `${name} ${version}`)), cure).toEqual(new Set(kept));
+});
+
+describe.each(SPECIMENS)("$name", ({ bytes, open }) => {
   const failure = (code) => expect.objectContaining({ name: "BlindrankError", code });
+
+  test("opens", () => open(bytes));
 
   test("is version 1, and a newer format or frame asks for an upgrade", async () => {
     const value = decodeFrame(bytes);

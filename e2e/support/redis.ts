@@ -3,7 +3,8 @@ import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { onTestFinished } from "vitest";
+import type { Redis } from "ioredis";
+import { onTestFinished, vi } from "vitest";
 import { ROOT } from "./processes.ts";
 
 export interface RedisServer {
@@ -48,4 +49,15 @@ export async function startRedis(): Promise<RedisServer> {
       child = await launch(program, port);
     },
   };
+}
+
+/** The first ticket that waits for a worker. The time limit guards against hangs only. */
+export function firstTicket(redis: Redis): Promise<{ task: string; token: string }> {
+  const look = async (): Promise<never> => {
+    const [id] = await redis.lrange("bull:blindrank-tasks:wait", 0, 0);
+    const text = await redis.hget(`bull:blindrank-tasks:${id}`, "data");
+    if (!text) throw new Error("No task waits.");
+    return JSON.parse(text) as never;
+  };
+  return vi.waitFor(look, { timeout: 120_000, interval: 20 });
 }

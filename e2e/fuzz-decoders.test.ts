@@ -1,0 +1,68 @@
+// Damaged bytes and values give a result or a typed error, and nothing else. `npm run fuzz` runs this at length.
+import { CONTENT_TYPE, checkRequest, checkRules, decodeFrame, encodeFrame } from "@blindrank/shared-protocol";
+import { openCollection } from "blindrank/client";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseLink } from "../packages/client-sdk/src/hosted/invitation.ts";
+import { everyQuery } from "./support/arbitraries.ts";
+import { sha256 } from "./support/http.ts";
+import { damage, frameDamage, fuzz, mutate, mutations } from "./support/mutations.ts";
+import { hosted, SPECIMENS, stored } from "./support/specimens.ts";
+
+const DAMAGED = ["INVALID_MESSAGE", "UNSUPPORTED_VERSION"];
+const BAD_INPUT = ["INVALID_INPUT", "TOO_LARGE"];
+/** What a specimen may be refused with besides. Stretching a passphrase is slow on purpose. */
+const SPECIAL = {
+  "public-test-key-set": { codes: ["INVALID_INPUT"] },
+  "protected-key-set": { codes: ["INVALID_INPUT"], runs: 15 },
+  "sealed-manifest": { codes: ["DECRYPTION_FAILED"] },
+};
+
+test("a frame of any msgpack gives plain data, which survives being framed again", async () => {
+  const markers = fc.oneof(fc.integer({ min: 0xc0, max: 0xdf }), fc.constantFrom(0, 1, 0x81, 0x92, 0xa1), fc.nat(255));
+  await fuzz(fc.array(markers, { maxLength: 12 }), 2000, DAMAGED, (header) => {
+    const value = decodeFrame(Uint8Array.of(...Buffer.from("BLRK"), 1, 0, 0, 0, header.length, 0, 0, 0, ...header));
+    expect(JSON.stringify(decodeFrame(encodeFrame(value)))).toBe(JSON.stringify(value));
+  });
+});
+
+test.each(SPECIMENS)("the format of $name", async ({ name, bytes, open }) => {
+  const { codes = [], runs = 200 } = SPECIAL[name] ?? {};
+  await fuzz(frameDamage, runs, [...DAMAGED, ...codes], (drawn) => open(damage(bytes, drawn)));
+});
+
+test.each([
+  [{ kind: "numbers", length: 5, batch: 2, levels: 16 }, everyQuery(5).slice(-2)],
+  [{ kind: "categories", length: 5, categories: 3 }, [{ type: "mode" }]],
+  [{ kind: "samples", batch: 2, model: "sides" }, [{ type: "rank", ties: "min" }]],
+])("a request on %j", async (input, queries) => {
+  await fuzz(mutations, 300, BAD_INPUT, (list) => {
+    const request = checkRequest(mutate({ input, queries, encryption: "public" }, list));
+    expect(checkRequest(request)).toEqual(request);
+  });
+});
+
+test("a collection's rules", async () => {
+  const rules = { ...decodeFrame(stored("charter")).rules, allow: [{ type: "quantile", q: [0.25, 0.5] }] };
+  await fuzz(mutations, 300, BAD_INPUT, (list) => checkRules(mutate(rules, list)));
+});
+
+/** Stands for a server that has this charter, so that nothing leaves the process. */
+function serving(charter) {
+  const reply = encodeFrame({ data: { charter, entries: 0, closed: false, created: 0 } });
+  return { retrySeconds: 0, fetch: async () => new Response(reply, { headers: { "content-type": CONTENT_TYPE } }) };
+}
+
+test("an invitation link opens its own collection or none", async () => {
+  await fuzz(mutations, 300, ["INVALID_INPUT", "UNSAFE_PLAN"], async (list) => {
+    const collection = await openCollection(mutate(hosted.link, list), serving(stored("charter")));
+    expect(collection.id).toBe(parseLink(hosted.link).id);
+  });
+});
+
+test("a charter whose link vouches for the damage", async () => {
+  await fuzz(frameDamage, 300, [...DAMAGED, ...BAD_INPUT, "UNSAFE_PLAN"], (drawn) => {
+    const charter = damage(stored("charter"), drawn);
+    return openCollection(hosted.link.replace(/\w+$/, sha256(charter)), serving(charter));
+  });
+});

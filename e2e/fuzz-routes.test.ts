@@ -1,0 +1,150 @@
+// Damaged messages to a real server, and damaged replies to the SDK. `npm run fuzz` runs this at length.
+import { BlindrankError, CONTENT_TYPE, decodeFrame, encodeFrame, randomId } from "@blindrank/shared-protocol";
+import { connect, openCollection } from "blindrank/client";
+import { Redis } from "ioredis";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { ERROR_CODES } from "../packages/shared-protocol/src/errors.ts";
+import { INPUTS } from "../packages/shared-protocol/src/service.ts";
+import { apiOf, ownServer, question, RANKS, VALUES } from "./support/http.ts";
+import { damage, frameDamage, fuzz, mutate, mutations } from "./support/mutations.ts";
+import { startPopulated } from "./support/populated.ts";
+import { firstTicket, startRedis } from "./support/redis.ts";
+
+const DAMAGED = ["INVALID_MESSAGE", "UNSUPPORTED_VERSION"];
+const REFUSALS = [...DAMAGED, "INVALID_INPUT", "TOO_LARGE", "NOT_FOUND", "FORBIDDEN", "MISSING_KEYS"];
+
+const world = await startPopulated();
+const { api, contributor, keys, plan, sent, job, dataset, collection, receipt } = world;
+afterAll(() => world.server.close());
+
+describe("the SDK, given", () => {
+  test("a damaged plan, refuses it or begins to encrypt", async () => {
+    await fuzz(mutations, 1000, ["UNSAFE_PLAN"], (list) => question.encrypt(mutate(plan, list), keys));
+  });
+
+  test("a damaged result, gives the right answer or none", async () => {
+    await fuzz(frameDamage, 100, [...DAMAGED, "DECRYPTION_FAILED"], async (drawn) => {
+      expect(await question.decrypt(plan, keys, damage(world.result, drawn))).toEqual([RANKS]);
+    });
+  });
+
+  test("a damaged receipt, withdraws nothing", async () => {
+    const opened = await openCollection(world.link);
+    await fuzz(mutations, 40, ["INVALID_INPUT", "NOT_FOUND"], async (list) => {
+      const other = mutate(receipt, list);
+      if (other !== receipt) await opened.withdraw(other);
+    });
+    expect((await opened.status()).entries).toBe(2);
+  });
+
+  /** Stands for the server: it repeats what that once said, but for one reply. */
+  function replaying(damagedRoute, change) {
+    let pending = true;
+    const fetch = async (url, { body }) => {
+      const route = url.pathname.split("/").at(-1);
+      const own = { "keys.missing": [], "blobs.put": { received: decodeFrame(body).size } }[route];
+      let reply = own ? encodeFrame({ data: own }) : world.calls.get(route).reply;
+      if (pending && route === damagedRoute) [reply, pending] = [change(reply), false];
+      return new Response(reply, { headers: { "content-type": CONTENT_TYPE } });
+    };
+    return { url: world.server.url, keys, retrySeconds: 0, fetch };
+  }
+
+  const rank = async (options) => expect(await (await connect(options)).rank(VALUES)).toEqual(RANKS);
+  const submit = async (options) => (await openCollection(world.link, options)).submit(1);
+
+  test.each([
+    ...["plan", "keys.missing", "blobs.put", "jobs.submit", "jobs.status", "jobs.result"].map((route) => [route, rank]),
+    ...["collections.describe", "collections.publicKey", "collections.submit"].map((route) => [route, submit]),
+    ["collections.list", async (options) => (await connect(options)).collections.list()],
+    ["datasets.list", async (options) => (await connect(options)).datasets.list()],
+  ])("a damaged reply to %s, succeeds or throws its own error", async (route, use) => {
+    await use(replaying());
+    await fuzz(frameDamage, 8, [...DAMAGED, "UNSAFE_PLAN", "DECRYPTION_FAILED"], (drawn) =>
+      use(replaying(route, (reply) => damage(reply, drawn))),
+    );
+  });
+
+  test("a damaged refusal, throws its own error", async () => {
+    const refusal = encodeFrame({ error: { code: "BUSY", message: "Full.", retryAfterMs: 10 } });
+    await fuzz(frameDamage, 100, ERROR_CODES, async (drawn) => {
+      const init = { status: 503, headers: { "content-type": CONTENT_TYPE } };
+      const client = await connect({ ...replaying(), fetch: async () => new Response(damage(refusal, drawn), init) });
+      expect.unreachable(await client.plan(question));
+    });
+  });
+});
+
+async function fuzzRoute(caller, route, input) {
+  await caller.call(route, input);
+  await fuzz(frameDamage, 20, REFUSALS, async (drawn) => {
+    const { status, error } = await caller.http(`/v1/${route}`, { body: damage(encodeFrame(input), drawn) });
+    expect(status, error?.message).toBeLessThan(500);
+    if (error) throw new BlindrankError(error.code, error.message);
+  });
+}
+
+describe("a server takes or refuses damaged messages", () => {
+  beforeAll(() => Promise.all(world.inputs.map(api.upload)));
+
+  const asSent = (route) => [route, sent(route)];
+  const chunk = { hash: "0".repeat(64), size: 100, offset: 0, bytes: new Uint8Array(10) };
+  /** What ends or deletes something comes after all that needs it. */
+  const MESSAGES = [
+    ...["jobs.submit", "plan", "keys.missing", "keys.register"].map(asSent),
+    ...["datasets.plan", "datasets.create", "collections.plan", "collections.create"].map(asSent),
+    ["plan", { dataset, queries: [{ type: "rank" }] }],
+    ["blobs.put", chunk],
+    ["blobs.put", chunk, contributor],
+    ["jobs.status", { job, waitMs: 1 }],
+    ["jobs.result", { job, offset: 1 }],
+    ["jobs.remove", { job }],
+    ["datasets.list", { after: dataset }],
+    ["datasets.describe", { id: dataset }],
+    ["datasets.sealed", { id: dataset, offset: 1 }],
+    ["datasets.delete", { id: dataset }],
+    ["collections.list", { after: collection }],
+    ["collections.describe", { id: collection }, contributor],
+    ["collections.publicKey", { id: collection, offset: 1 }, contributor],
+    [...asSent("collections.submit"), contributor],
+    ["collections.withdraw", { id: collection, receipt }, contributor],
+    ["collections.entries", { id: collection, offset: 1 }],
+    ["collections.close", { id: collection }],
+    ["collections.delete", { id: collection }],
+  ].map(([route, input, caller = api]) => [route, input, caller]);
+
+  const workMessages = (task, hash) => ({
+    "work.describe": { task },
+    "work.read": { hash, offset: 1 },
+    "work.finish": { task: randomId(), writes: { name: hash } },
+    "work.fail": { task: randomId(), code: "INTERNAL", message: "Made up." },
+  });
+
+  test("on every route", () => {
+    const fuzzed = new Set([...MESSAGES.map(([route]) => route), ...Object.keys(workMessages())]);
+    expect([...fuzzed].sort()).toEqual(Object.keys(INPUTS).sort());
+  });
+
+  test.each(MESSAGES)("on %s", (route, input, caller) => fuzzRoute(caller, route, input));
+
+  test("and goes on serving, with no fault of its own", async () => {
+    expect(await world.client.rank(VALUES)).toEqual(RANKS);
+    expect(world.faults).toEqual([]);
+  });
+
+  test("from a worker, and keeps the worker's job", async () => {
+    const [redis, faults] = [await startRedis(), []];
+    const inspector = new Redis(redis.url);
+    onTestFinished(() => inspector.disconnect());
+    const server = await ownServer({ redis: redis.url, onError: (error) => faults.push(error) });
+    const owner = apiOf(server);
+    await owner.uploadKeys(keys);
+    const waiting = await owner.submit(keys, world.inputs);
+    const { task, token } = await firstTicket(inspector);
+    const worker = apiOf({ ...server, token });
+    const [hash] = (await worker.call("work.describe", { task })).keys;
+    for (const [route, input] of Object.entries(workMessages(task, hash))) await fuzzRoute(worker, route, input);
+    expect(await owner.call("jobs.status", { job: waiting })).toMatchObject({ state: "running" });
+    expect(faults).toEqual([]);
+  });
+});

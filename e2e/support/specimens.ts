@@ -1,0 +1,31 @@
+// One stored object of each format and version, and how the product opens it.
+import { readFileSync } from "node:fs";
+import { charterFormat, evaluationKeyFormat, inputFormat, resultFormat } from "@blindrank/shared-protocol";
+import { openManifest } from "../../packages/client-sdk/src/hosted/manifest.ts";
+import { KeySet, PublicKey, secretFor } from "../../packages/client-sdk/src/keys/key-set.ts";
+import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
+
+export const stored = (name) => Uint8Array.from(readFileSync(new URL(`../fixtures/v1/${name}.bin`, import.meta.url)));
+export const hosted = JSON.parse(readFileSync(new URL("../fixtures/v1/hosted.json", import.meta.url), "utf8"));
+export const publicTestKeys = () => KeySet.fromBytes(stored("public-test-key-set"));
+
+const openSealed = (bytes) => openManifest(publicTestKeys(), hosted.dataset, bytes);
+const manifestSecret = () => secretFor(publicTestKeys(), `dataset ${hosted.dataset}`);
+
+const file = (name, open) => ({ name, bytes: stored(name), open: async (bytes) => open(bytes) });
+
+export const SPECIMENS = [
+  file("public-test-key-set", KeySet.fromBytes),
+  file("public-key", PublicKey.fromBytes),
+  file("ciphertext", inputFormat.decode),
+  file("evaluation-key", evaluationKeyFormat.decode),
+  file("result", resultFormat.decode),
+  file("charter", charterFormat.decode),
+  file("protected-key-set", (bytes) => KeySet.unlock(bytes, hosted.passphrase)),
+  file("sealed-manifest", openSealed),
+  {
+    name: "the manifest within sealed-manifest",
+    bytes: await unseal(await manifestSecret(), stored("sealed-manifest")),
+    open: async (bytes) => openSealed(await seal(await manifestSecret(), bytes)),
+  },
+];
