@@ -33,7 +33,7 @@ export const datasetSchema = datasetTermsSchema.extend({
 const MAX_ALLOWED = 16;
 
 /** Fixed when a collection is made, and shown to every contributor. */
-const rulesSchema = z.object({
+export const rulesSchema = z.object({
   title: textSchema.optional(),
   format: z.object({ min: z.number(), max: z.number(), step: z.number().positive() }),
   levels: z.number().min(1).max(MAX_GRID_LEVELS),
