@@ -16,6 +16,8 @@ const PATIENCE_MS = 300_000;
 
 interface Measurement {
   readonly seconds: number;
+  /** Of those, the seconds of a contribution's encryption. */
+  readonly encrypting?: number;
   readonly right: boolean;
 }
 
@@ -50,14 +52,21 @@ function queryJob(type: "rank" | "sort", values: readonly number[]): Job {
   };
 }
 
+/** From the public key's last byte to the upload's first: checking the key, starting the worker, encrypting, hashing. */
+const BETWEEN_TRANSFERS = `(() => {
+  const calls = (route) => performance.getEntriesByType("resource").filter(({ name }) => name.endsWith(route));
+  return (calls("blobs.put")[0].startTime - calls("collections.publicKey").at(-1).responseEnd) / 1000;
+})()`;
+
 const contribution: Job = async (page, endpoint) => {
   const [keys, allow] = [KeySet.generate(), [{ type: "median" }] as const];
   const { link } = await (await connect({ ...endpoint, keys })).collections.create({ ...SURVEY, allow });
   await page.goto(link);
   await page.getByRole("spinbutton").fill(String(SALARY));
   const seconds = await timeClick(page, page.getByRole("button", { name: "Encrypt and submit" }), ".success");
+  const encrypting = await page.evaluate<number>(BETWEEN_TRANSFERS);
   const [median] = await (await openCollection(link)).query(keys, allow);
-  return { seconds, right: median === SALARY };
+  return { seconds, encrypting, right: median === SALARY };
 };
 
 function measure(job: Job, browser: Browser, threads: number): Promise<Measurement> {
@@ -73,10 +82,10 @@ function measure(job: Job, browser: Browser, threads: number): Promise<Measureme
 export async function benchmarkBrowser(all: readonly number[], threads: number): Promise<boolean> {
   if (all.length < LENGTH) throw new Error(`--browser needs ${LENGTH} values, and the input has ${all.length}.`);
   const values = all.slice(0, LENGTH);
-  const jobs: [name: string, job: Job, aim: number][] = [
-    [`rank ${LENGTH}`, queryJob("rank", values), 12],
-    [`sort ${LENGTH}`, queryJob("sort", values), 50],
-    ["contribution", contribution, 4],
+  const jobs: [name: string, job: Job][] = [
+    [`rank ${LENGTH}`, queryJob("rank", values)],
+    [`sort ${LENGTH}`, queryJob("sort", values)],
+    ["contribution", contribution],
   ];
   const finder = fileURLToPath(new URL("../../scripts/chromium.js", import.meta.url));
   const executablePath = execFileSync(process.execPath, [finder], { encoding: "utf8" }).trim();
@@ -95,10 +104,12 @@ export async function benchmarkBrowser(all: readonly number[], threads: number):
   }
 
   console.log(`\nS = ${s.toFixed(3)} s; ${threads} threads; Chromium ${browser.version()}`);
-  const print = startTable(["Job", "From the click, s", "In S", "Aim, in S", "Answer"]);
-  measurements.forEach(({ seconds, right }, i) => {
-    const [name, , aim] = jobs[i];
-    print([name, seconds.toFixed(2), (seconds / s).toFixed(1), aim, verdict(right)]);
+  const print = startTable(["Job", "Seconds", "In S", "Answer"]);
+  measurements.forEach(({ seconds, encrypting, right }, i) => {
+    const row = (name: string, time: number): void =>
+      print([name, time.toFixed(2), (time / s).toFixed(1), verdict(right)]);
+    row(jobs[i][0], seconds);
+    if (encrypting !== undefined) row("of which encrypting", encrypting);
   });
   return measurements.every(({ right }) => right);
 }
