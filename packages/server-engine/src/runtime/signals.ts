@@ -8,8 +8,8 @@ const LOCK = 1;
 /** Each team has a cache line to itself. */
 const WORDS_PER_TEAM = 16;
 const [NEXT, ARRIVED, ROUND] = [0, 1, 2];
-/** Members mostly arrive within one limb's work of each other, which is less than it takes to sleep and wake. */
-const SPINS = 20_000;
+/** Members mostly arrive within a millisecond of each other, and in a virtual machine sleeping and waking can take as long. */
+const SPINS = 200_000;
 /** How soon a sleeping member notices that the job has stopped. */
 const POLL_MS = 20;
 
