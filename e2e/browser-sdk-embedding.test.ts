@@ -63,11 +63,19 @@ afterAll(async () => {
   rmSync(app, { recursive: true });
 });
 
+/** SEAL's worker is loaded when the app asks for it, and only then. */
+async function expectRanksBothWays(address, options = {}) {
+  const scripts = await expectRanks(browser, server, address, options);
+  const withSeal = await expectRanks(browser, server, address, { crypto: "seal" });
+  expect(withSeal.filter((path) => !scripts.includes(path))).toHaveLength(1);
+  return scripts;
+}
+
 test("it works from a plain module script, and all that the page loads is at most 100 KB gzipped", async () => {
   writeFileSync(join(app, "plain.html"), read("index.html").replace("main.js", "plain.js"));
   const entry = `./${PACKAGE}/dist/browser/index.js`;
   writeFileSync(join(app, "plain.js"), read("main.js").replace("@blindrank/client-sdk", entry));
-  const scripts = await expectRanks(browser, server, `${site.origin}/plain.html`, { untouched: true });
+  const scripts = await expectRanksBothWays(`${site.origin}/plain.html`, { untouched: true });
   expect(scripts).toContain(`/${PACKAGE}/dist/browser/worker.js`);
   expect(scripts.reduce((sum, path) => sum + gzipSync(read(path)).length, 0)).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
 });
@@ -81,7 +89,7 @@ test("it works from Vite's development server, which bundles it beforehand", asy
   });
   onTestFinished(() => dev.close());
   await dev.listen();
-  await expectRanks(browser, server, `http://127.0.0.1:${devPort}/`);
+  await expectRanksBothWays(`http://127.0.0.1:${devPort}/`);
   expect(Object.keys(JSON.parse(read("node_modules/.vite/deps/_metadata.json")).optimized)).toEqual([
     "@blindrank/client-sdk",
   ]);
@@ -89,21 +97,25 @@ test("it works from Vite's development server, which bundles it beforehand", asy
 
 test("it works from a Vite build", async () => {
   await vite.build({ root: app, base: "/vite/", logLevel: "error", build: { outDir: "vite" } });
-  await expectRanks(browser, server, `${site.origin}/vite/index.html`);
+  await expectRanksBothWays(`${site.origin}/vite/index.html`);
 });
 
 test("it works from a webpack build", async () => {
   const output = { path: join(app, "webpack") };
   const stats = await promisify(webpack)({ mode: "production", context: app, entry: "./main.js", output });
-  expect(stats.toJson({ all: false, errors: true, warnings: true })).toMatchObject({ errors: [], warnings: [] });
+  // Its one remark is on the size of SEAL's worker.
+  expect(stats.toJson({ all: false, errors: true, warnings: true })).toMatchObject({
+    errors: [],
+    warnings: [{ message: expect.stringMatching(/^asset size limit.*seal-worker\.js/s) }],
+  });
   writeFileSync(join(app, "webpack/index.html"), read("index.html").replace('type="module"', "defer"));
-  await expectRanks(browser, server, `${site.origin}/webpack/index.html`);
+  await expectRanksBothWays(`${site.origin}/webpack/index.html`);
 });
 
-test("it works in Node, with no other package of this repository", async () => {
+test.each(["builtin", "seal"])("%s works in Node, with no other package of this repository", async (crypto) => {
   expect(Object.keys(manifest().dependencies).filter((name) => name.includes("blindrank"))).toEqual([]);
   const input = `import { connect } from "@blindrank/client-sdk";
-    const client = await connect(${JSON.stringify({ url: server.url, token: server.token })});
+    const client = await connect(${JSON.stringify({ url: server.url, token: server.token, crypto })});
     console.log(JSON.stringify(await client.rank([50, 10, 20, 20, 40])));`;
   expect(await runNode(["--input-type=module"], { cwd: app, input })).toEqual({
     code: 0,

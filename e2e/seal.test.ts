@@ -48,7 +48,7 @@ describe("bit for bit", async () => {
 
   test("our encoding is SEAL's", () => {
     const split = splitCoefficients(ring, encoder.encode(a, SCALE), high, low);
-    const theirs = oracle.encode(a, SCALE);
+    const theirs = oracle.encode(a, SCALE, primes.length);
     for (const limb of primes.keys()) {
       liftLimb(ring, block, limb, split);
       expect(distance(theirs[limb], Float64Array.from(ring.words(block)))).toBe(0);

@@ -11,8 +11,17 @@ const browserPlatform: Rolldown.Plugin = {
   resolveId: (source) => (/^\.\.?\/platform\.ts$/.test(source) ? BROWSER_PLATFORM : null),
 };
 
+/** SEAL's loader names its binary by an address that is never used, but that an app's bundler would look for. */
+const inlinedSeal: Rolldown.Plugin = {
+  name: "inlined-seal",
+  transform: (code, id) => (/node-seal.*\.js$/.test(id) ? code.replaceAll("import.meta.url", "undefined") : null),
+};
+
+const INSIDE_SEAL =
+  "node-seal's WebAssembly holds Microsoft SEAL (copyright Microsoft Corporation, MIT licence), zlib (zlib licence) and Zstandard (copyright Meta Platforms, BSD 3-Clause licence).";
+
 /** The licences of the libraries that are bundled in, which must travel with their code. */
-const notices: Rolldown.Plugin = {
+const notices = (fileName = "NOTICES.txt"): Rolldown.Plugin => ({
   name: "notices",
   generateBundle(_options, bundle) {
     const modules = Object.values(bundle).flatMap((file) => (file.type === "chunk" ? file.moduleIds : []));
@@ -22,11 +31,18 @@ const notices: Rolldown.Plugin = {
       const [file] = readdirSync(folder).filter((entry) => /^licen[cs]e/i.test(entry));
       return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
     });
-    this.emitFile({ type: "asset", fileName: "NOTICES.txt", source: texts.join("\n\n") });
+    if (libraries.has("node-seal")) texts.push(INSIDE_SEAL);
+    this.emitFile({ type: "asset", fileName, source: texts.join("\n\n") });
   },
-};
+});
 
-const common: UserConfig = { target: "es2023", fixedExtension: false, hash: false, deps: { onlyBundle: false } };
+const common: UserConfig = {
+  target: "es2023",
+  fixedExtension: false,
+  hash: false,
+  loader: { ".wasm": "base64" },
+  deps: { onlyBundle: false },
+};
 
 const forBrowsers: UserConfig = {
   ...common,
@@ -46,10 +62,18 @@ export default defineConfig([
     ...common,
     entry: ["src/index.ts", "src/internal.ts"],
     platform: "neutral",
-    outputOptions: { chunkFileNames: ({ name }) => (name.endsWith(".d") ? "core.d.ts" : "core.js") },
+    outputOptions: {
+      chunkFileNames: ({ name }) => (name === "library" ? "seal.js" : name.endsWith(".d") ? "core.d.ts" : "core.js"),
+    },
     dts: true,
-    plugins: [notices],
+    plugins: [inlinedSeal, notices()],
   },
-  { ...forBrowsers, entry: "src/index.ts", plugins: [browserPlatform, notices] },
+  { ...forBrowsers, entry: "src/index.ts", plugins: [browserPlatform, notices()] },
   { ...forBrowsers, entry: { worker: "src/browser/worker-entry.ts" } },
+  {
+    ...forBrowsers,
+    entry: { "seal-worker": "src/browser/seal-worker-entry.ts" },
+    outputOptions: { codeSplitting: false },
+    plugins: [inlinedSeal, notices("seal-NOTICES.txt")],
+  },
 ]);

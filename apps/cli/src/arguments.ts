@@ -120,12 +120,15 @@ export function addEngineFlags(command: Command): Command {
     );
 }
 
+export function addCryptoFlag(command: Command): Command {
+  const description = "what samples, encrypts and decrypts (default: a key file's own kind, or else builtin)";
+  return command.addOption(new Option("--crypto <kind>", description).choices(["builtin", "seal"]));
+}
+
 export function addConnectionFlags(command: Command): Command {
   command
     .option("--json", "print one JSON object")
     .option("--server <url>", "a running server (default: one on loopback, for this run only)")
     .addOption(tokenOption("the server's bearer token"));
-  return addEngineFlags(command).addOption(
-    new Option("--crypto <kind>", "what holds the secret key").choices(["builtin"]),
-  );
+  return addCryptoFlag(addEngineFlags(command));
 }

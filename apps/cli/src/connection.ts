@@ -1,4 +1,12 @@
-import { type Client, connect, type KeySet, type Question, type Report, type RunOptions } from "@blindrank/client-sdk";
+import {
+  type Client,
+  type CryptoOptions,
+  connect,
+  type KeySet,
+  type Question,
+  type Report,
+  type RunOptions,
+} from "@blindrank/client-sdk";
 import type { ServerOptions } from "@blindrank/eval-server";
 
 import { UsageError } from "./arguments.ts";
@@ -7,7 +15,7 @@ import { interruptible } from "./interrupt.ts";
 import { note } from "./output.ts";
 import { progressMeter } from "./progress.ts";
 
-export interface ConnectionFlags {
+export interface ConnectionFlags extends CryptoOptions {
   json?: boolean;
   server?: string;
   token?: string;
@@ -17,8 +25,8 @@ export interface ConnectionFlags {
   model?: string;
 }
 
-export function connectTo({ server = "", token }: ConnectionFlags, keys?: KeySet): Promise<Client> {
-  return connect({ url: server, token: token || undefined, keys });
+export function connectTo({ server = "", token, crypto }: ConnectionFlags, keys?: KeySet): Promise<Client> {
+  return connect({ url: server, token: token || undefined, keys, crypto });
 }
 
 /** Talks to the server that the flags name, or else to a real one that lives on loopback for this call. */
@@ -51,7 +59,7 @@ export async function withClient<Result>(
       maxJobSeconds: Number.MAX_VALUE,
     });
     try {
-      return await work(await connect({ url: server.url, token: server.token }));
+      return await work(await connect({ url: server.url, token: server.token, crypto: flags.crypto }));
     } finally {
       await server.close();
     }

@@ -2,15 +2,15 @@ import { isUtf8 } from "node:buffer";
 import { existsSync } from "node:fs";
 import { link, open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { BlindrankError, KeySet } from "@blindrank/client-sdk";
+import { BlindrankError, type CryptoOptions, KeySet } from "@blindrank/client-sdk";
 import { randomId } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
-import { UsageError } from "./arguments.ts";
+import { addCryptoFlag, UsageError } from "./arguments.ts";
 import { readBytes } from "./files.ts";
 import { interruptible } from "./interrupt.ts";
 import { note } from "./output.ts";
 
-export interface KeyFlags {
+export interface KeyFlags extends CryptoOptions {
   key: string;
   passphraseFile?: string;
 }
@@ -24,7 +24,7 @@ export function addPassphraseFlag(command: Command): Command {
 }
 
 export function addKeyFlags(command: Command, description = "the key file"): Command {
-  return addPassphraseFlag(command.requiredOption("--key <file>", description));
+  return addCryptoFlag(addPassphraseFlag(command.requiredOption("--key <file>", description)));
 }
 
 async function passphraseOf({ passphraseFile }: KeyFlags): Promise<string | undefined> {
@@ -49,7 +49,7 @@ async function writeAndSync(path: string, flags: string, bytes?: Uint8Array): Pr
 export async function createKeyFile(flags: KeyFlags): Promise<KeySet> {
   if (flags.key === "-")
     throw new UsageError('A key file cannot be made as "-", which is standard input. Give a name.');
-  const keys = KeySet.generate();
+  const keys = await KeySet.create(flags);
   const passphrase = await passphraseOf(flags);
   const bytes = passphrase === undefined ? keys.toBytes() : await keys.lock(passphrase);
   await interruptible(() => writeKeyFile(flags.key, bytes));
@@ -82,7 +82,7 @@ async function writeKeyFile(path: string, bytes: Uint8Array): Promise<void> {
   }
 }
 
-export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {
+async function unlockKeyFile(flags: KeyFlags): Promise<KeySet> {
   const bytes = await readBytes(flags.key);
   const passphrase = await passphraseOf(flags);
   try {
@@ -92,6 +92,14 @@ export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {
     const hint = error.code === "INVALID_INPUT" ? " Use --passphrase-file, or set BLINDRANK_PASSPHRASE." : "";
     throw new UsageError(`Cannot open the key file ${JSON.stringify(flags.key)}. ${error.message}${hint}`);
   }
+}
+
+export async function openKeyFile(flags: KeyFlags): Promise<KeySet> {
+  const keys = await unlockKeyFile(flags);
+  if ((flags.crypto ?? keys.crypto) === keys.crypto) return keys;
+  throw new UsageError(
+    `The key file ${JSON.stringify(flags.key)} was made with --crypto ${keys.crypto}. Leave --crypto out, or make a new key file with it.`,
+  );
 }
 
 export function openOrCreateKeyFile(flags: KeyFlags): Promise<KeySet> {

@@ -16,7 +16,7 @@ export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./paramete
 export { nttPrimes } from "./primes.ts";
 export { createPrivateRing, type PrivateRing } from "./private-ring.ts";
 export { encryptPublicly } from "./public-key.ts";
-export { fillTwiddles, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
+export { fillTwiddles, galoisElement, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
 export { randomSeed, sampleError, sampleTernary } from "./sampling.ts";
 export { type Scratch, withScratch } from "./scratch.ts";
 export { SEED_BYTES, UniformStream } from "./uniform.ts";

@@ -29,6 +29,11 @@ export type Twiddles = readonly (readonly [Address, Address])[];
 /** Rotating the slots by one is X → X³, as in Microsoft SEAL. */
 export const SLOT_GENERATOR = 3;
 
+/** X → X^element moves every slot left by `steps`, in [0, n/2). For n/2, it conjugates them. */
+export function galoisElement(n: number, steps: number): number {
+  return steps === n / 2 ? 2 * n - 1 : powerMod(SLOT_GENERATOR, steps, 2 * n);
+}
+
 export function fillTwiddles(kernels: Kernels, ringDimension: number, prime: number, tables: Twiddles[number]): void {
   kernels.buildTwiddles(...tables, ringDimension, prime, primitiveRoot(ringDimension, prime));
 }
@@ -133,10 +138,9 @@ export class Ring implements Chain {
     this.#kernels.roundFractions(out, from, to, this.#terms, blocks.length);
   }
 
-  /** The table with which `permute` moves every slot left by `steps`, in [0, n/2). For n/2, it conjugates them. */
+  /** The table with which `permute` applies the `galoisElement` of `steps`. */
   buildRotation(out: Address, steps: number): void {
-    const n = this.ringDimension;
-    this.#kernels.buildPermutation(out, n, steps === n / 2 ? 2 * n - 1 : powerMod(SLOT_GENERATOR, steps, 2 * n));
+    this.#kernels.buildPermutation(out, this.ringDimension, galoisElement(this.ringDimension, steps));
   }
 
   permute(out: Address, source: Address, table: Address): void {

@@ -12,7 +12,7 @@ import type { Category, CategoryOptions, NumberOptions, ScoreQuery } from "./cod
 import { Collections } from "./hosted/collections.ts";
 import { Datasets } from "./hosted/datasets.ts";
 import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
-import { holderOf, KeySet } from "./keys/key-set.ts";
+import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./keys/key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
 import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
@@ -20,7 +20,7 @@ import { Question } from "./question.ts";
 import type { Answer, Entry } from "./values/answers.ts";
 import type { Values } from "./values/cells.ts";
 
-export interface ConnectOptions extends Endpoint {
+export interface ConnectOptions extends Endpoint, CryptoOptions {
   /** By default, `KeySet.stored()` in a browser, and elsewhere a new secret key that lives as long as the client. */
   readonly keys?: KeySet;
 }
@@ -176,7 +176,7 @@ export class Client {
 
 /** Nothing is sent until the first query. */
 export async function connect(options: ConnectOptions): Promise<Client> {
-  const { keys = platform.shelf ? await KeySet.stored() : KeySet.generate(), ...endpoint } = options ?? {};
-  holderOf(keys);
-  return new Client(endpoint as Endpoint, keys);
+  const own = (): Promise<KeySet> => (platform.shelf ? KeySet.stored(undefined, options) : KeySet.create(options));
+  const { keys = await own(), crypto: _, ...endpoint } = options ?? {};
+  return new Client(endpoint as Endpoint, checkKeySet(keys, cryptoOf(options)));
 }

@@ -1,14 +1,13 @@
 // Where keys work and rest, outside a browser. The browser's build has browser/platform.ts in this file's place.
 import { CHUNK_BYTES, hashed } from "@blindrank/shared-protocol";
+import { builtinScheme } from "./keys/builtin.ts";
 import type { Platform } from "./keys/holder.ts";
-import { PublicEncryptor } from "./keys/public-encryptor.ts";
-import { SecretKey } from "./keys/secret-key.ts";
+import { sealScheme } from "./seal/scheme.ts";
 
 export const platform: Platform = {
   check() {},
   concurrency: 1,
-  holder: (seed) => new SecretKey(seed),
-  encryptor: (key) => new PublicEncryptor(key),
+  schemes: { builtin: builtinScheme, seal: sealScheme },
   hash: hashed,
   chunkBytes: CHUNK_BYTES,
 };

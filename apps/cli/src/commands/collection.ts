@@ -1,7 +1,14 @@
-import { type Collection, type DeclaredFormat, openCollection, type Query } from "@blindrank/client-sdk";
+import {
+  type Collection,
+  type CryptoOptions,
+  type DeclaredFormat,
+  openCollection,
+  type Query,
+} from "@blindrank/client-sdk";
 import type { Command } from "commander";
 import { layOutAnswers } from "../answers.ts";
 import {
+  addCryptoFlag,
   addQueryFlags,
   addServerFlags,
   parseNumber,
@@ -23,7 +30,7 @@ interface CreateFlags extends ConnectionFlags, KeyFlags, QueryFlags, DeclaredFor
   title?: string;
 }
 
-interface SubmitFlags {
+interface SubmitFlags extends CryptoOptions {
   label?: string;
   receipt?: string;
   json?: boolean;
@@ -67,8 +74,8 @@ async function show(link: string, { json }: SubmitFlags): Promise<void> {
   );
 }
 
-async function submit(link: string, value: number, { label, receipt, json }: SubmitFlags): Promise<void> {
-  const collection = await openCollection(link);
+async function submit(link: string, value: number, { label, receipt, json, crypto }: SubmitFlags): Promise<void> {
+  const collection = await openCollection(link, { crypto });
   note(describe(collection.rules));
   const sent = await (receipt === undefined
     ? collection.submit(value, { label })
@@ -138,7 +145,7 @@ export function addCollectionCommands(program: Command): void {
     .option("--title <text>", "shown to contributors")
     .action(create);
   byLink("show", "a collection's rules and state").action(show);
-  byLink("submit", "encrypt and send one value, and print its receipt")
+  addCryptoFlag(byLink("submit", "encrypt and send one value, and print its receipt"))
     .argument("<value>", "your number", parseNumber)
     .option("--label <text>", "shown to the organiser; not secret")
     .option("--receipt <receipt>", "replace that entry")

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { addCryptoFlag } from "../arguments.ts";
 import { addPassphraseFlag, createKeyFile, type KeyFlags } from "../key-file.ts";
 
 export function addKeyCommands(program: Command): void {
@@ -8,7 +9,7 @@ export function addKeyCommands(program: Command): void {
     .command("create")
     .description("make a key file")
     .argument("<file>");
-  addPassphraseFlag(create).action(
+  addCryptoFlag(addPassphraseFlag(create)).action(
     async (key: string, flags: KeyFlags) => void (await createKeyFile({ ...flags, key })),
   );
 }

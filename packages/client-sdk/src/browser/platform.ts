@@ -13,7 +13,9 @@ const CHUNK_BYTES = 2 * 2 ** 20;
 const SIMD_PROBE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x7b, 0);
 
 const concurrency = Math.min(MAX_WORKERS, globalThis.navigator?.hardwareConcurrency || 1);
-const crew = new Crew(startThread, concurrency);
+const crew = new Crew(() => startThread("builtin"), concurrency);
+/** Every worker would spend seconds and hundreds of megabytes on contexts of its own, so there is one. */
+const sealCrew = new Crew(() => startThread("seal"), 1);
 
 function check(): void {
   if (!globalThis.crypto?.subtle) {
@@ -33,8 +35,7 @@ function check(): void {
 export const platform: Platform = {
   check,
   concurrency,
-  holder: (seed) => crew.holder(seed),
-  encryptor: (key) => crew.encryptor(key),
+  schemes: { builtin: crew, seal: sealCrew },
   // Chromium hashes on the thread that asks it to.
   hash: (bytes) => crew.hash(bytes),
   chunkBytes: CHUNK_BYTES,

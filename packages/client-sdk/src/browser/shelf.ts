@@ -35,6 +35,7 @@ async function withDatabase<Result>(work: (database: IDBPDatabase) => Promise<Re
 }
 
 export const shelf: Shelf = {
+  get: (name) => withDatabase((database) => database.get(STORE, name)),
   put: (name, bytes, replace) =>
     withDatabase(async (database) => {
       // One transaction, so that of two tabs the second finds the first one's key. It is on disk before it is used.

@@ -20,7 +20,16 @@ import {
   validate,
 } from "@blindrank/shared-protocol";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
-import { encryptorOf, type KeySet, PublicKey, secretFor } from "../keys/key-set.ts";
+import type { CryptoKind } from "../keys/holder.ts";
+import {
+  type CryptoOptions,
+  checkKeySet,
+  cryptoOf,
+  encryptorOf,
+  type KeySet,
+  PublicKey,
+  secretFor,
+} from "../keys/key-set.ts";
 import { checkStored, holdsLevels, refusePlan } from "../plan-check.ts";
 import { platform } from "../platform.ts";
 import type { Answers } from "../prepare.ts";
@@ -84,17 +93,19 @@ export class Collection {
   readonly #charter: Charter;
   readonly #endpoint: Endpoint;
   readonly #call: Call;
+  readonly #crypto: CryptoKind | undefined;
   #publicKey: PublicKey | undefined;
   /** The list as the collection closed, for the key set that closed it. */
   #closed: { keys: KeySet; entries: Entries } | undefined;
 
-  constructor(charter: Charter, endpoint: Endpoint, call: Call) {
+  constructor(charter: Charter, endpoint: Endpoint, call: Call, crypto: CryptoKind | undefined) {
     const { levels: _, ...rules } = structuredClone(charter.rules);
     this.id = charter.id;
     this.rules = rules;
     this.#charter = charter;
     this.#endpoint = endpoint;
     this.#call = call;
+    this.#crypto = crypto;
   }
 
   async status(): Promise<{ entries: number; closed: boolean }> {
@@ -180,6 +191,7 @@ export class Collection {
   }
 
   async #asOrganiser(keys: KeySet): Promise<Call> {
+    checkKeySet(keys, this.#crypto);
     const call = createCall({ ...this.#endpoint, token: await organiserToken(keys, this.id) });
     await call("collections.describe", { id: this.id }).catch((cause) => {
       if (cause.code !== "UNAUTHORIZED") throw cause;
@@ -206,7 +218,10 @@ export class Collection {
     if (!this.#publicKey) {
       const fetched = await download((offset) => call("collections.publicKey", { id, offset }));
       const { bytes, hash } = await trip.unlessCancelled(platform.hash(fetched));
-      this.#publicKey = hash === this.#charter.publicKey ? PublicKey.fromBytes(bytes) : tampered("public key");
+      this.#publicKey =
+        hash === this.#charter.publicKey
+          ? PublicKey.fromBytes(bytes, { crypto: this.#crypto })
+          : tampered("public key");
     }
     const level = { ...stored, chain: Parameters.standard(stored.ringDimension) };
     const ciphertext = await trip.unlessCancelled(
@@ -230,9 +245,10 @@ export function checkCharter({ rules, stored }: Pick<Charter, "rules" | "stored"
 /** Needs no token but the one in the link. */
 export async function openCollection(
   link: string | URL,
-  options: Pick<Endpoint, "retrySeconds" | "fetch"> = {},
+  options: Pick<Endpoint, "retrySeconds" | "fetch"> & CryptoOptions = {},
 ): Promise<Collection> {
   platform.check();
+  const crypto = cryptoOf(options);
   const { url, id, token, fingerprint }: Invitation = parseLink(link);
   const endpoint = { url, retrySeconds: options.retrySeconds, fetch: options.fetch };
   const call = createCall({ ...endpoint, token });
@@ -247,5 +263,5 @@ export async function openCollection(
   const charter = (await sha256(bytes)) === fingerprint ? charterFormat.decode(bytes) : tampered("collection");
   if (charter.id !== id) tampered("collection");
   checkCharter(charter);
-  return new Collection(charter, endpoint, call);
+  return new Collection(charter, endpoint, call, crypto);
 }

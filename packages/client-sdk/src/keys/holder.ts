@@ -1,5 +1,17 @@
 import type { Chain } from "@blindrank/ckks";
-import type { Hashed, KeySpec, PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
+import {
+  BlindrankError,
+  type Hashed,
+  type KeySpec,
+  type PackedCiphertext,
+  type PackedKey,
+} from "@blindrank/shared-protocol";
+
+/** What samples, encrypts and decrypts: blindrank's own code, or Microsoft SEAL. */
+export type CryptoKind = "builtin" | "seal";
+
+/** Tables take much memory, and are given up after this long without work. */
+export const IDLE_MS = 60_000;
 
 /** Where in a chain a ciphertext is made. */
 export interface Level {
@@ -9,6 +21,15 @@ export interface Level {
 }
 
 export type SeededCiphertext = PackedCiphertext & { readonly seed: Uint8Array };
+
+/** A public key needs one prime more than the ciphertexts that it makes. */
+export function checkPublicKey(key: SeededCiphertext, ringDimension: number, limbs: number): void {
+  if (key.ringDimension === ringDimension && key.limbs > limbs) return;
+  throw new BlindrankError(
+    "INVALID_INPUT",
+    "This public key was made for another plan. Ask its holder for one that fits.",
+  );
+}
 
 export interface Encryptor {
   encrypt(level: Level, slots: Float64Array): Promise<PackedCiphertext>;
@@ -22,8 +43,16 @@ export interface KeyHolder extends Encryptor {
   decrypt(chain: Chain, ciphertext: PackedCiphertext): Promise<Float64Array>;
 }
 
+/** One kind of crypto. Its secret is bytes that stand for a secret key in every ring. */
+export interface Scheme {
+  newSecret(): Promise<Uint8Array>;
+  holder(secret: Uint8Array): KeyHolder;
+  encryptor(publicKey: SeededCiphertext): Encryptor;
+}
+
 /** Saved key sets by name, each as the bytes of a key file. */
 export interface Shelf {
+  get(name: string): Promise<Uint8Array | undefined>;
   /** In one step, keeps `bytes` unless the name is taken and `replace` is false. Answers what the name then holds. */
   put(name: string, bytes: Uint8Array, replace: boolean): Promise<Uint8Array>;
   delete(name: string): Promise<void>;
@@ -35,8 +64,7 @@ export interface Platform {
   check(): void;
   /** How many keys are worth making at once. */
   readonly concurrency: number;
-  holder(seed: Uint8Array): KeyHolder;
-  encryptor(publicKey: SeededCiphertext): Encryptor;
+  readonly schemes: Readonly<Record<CryptoKind, Scheme>>;
   /** It may take the buffer of `bytes` away: use those in the answer. */
   hash(bytes: Uint8Array): Promise<Hashed>;
   /** How much of a blob one request carries. */

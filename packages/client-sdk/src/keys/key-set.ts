@@ -1,6 +1,7 @@
 import { randomSeed } from "@blindrank/ckks";
 import {
   BlindrankError,
+  bytesSchema,
   defineFormat,
   evaluationKeyFormat,
   idSchema,
@@ -15,18 +16,46 @@ import { z } from "zod";
 import { inOrder, type Maker } from "../pipeline.ts";
 import { checkPlan } from "../plan-check.ts";
 import { platform } from "../platform.ts";
+import { isSecret } from "../seal/secret.ts";
 import { invalid, show } from "../values/cells.ts";
-import type { Encryptor, KeyHolder, Shelf } from "./holder.ts";
+import type { CryptoKind, Encryptor, KeyHolder, Shelf } from "./holder.ts";
 import { derive, isProtected, protect, unprotect, usingUp } from "./sealing.ts";
 
 const keySetFormat = defineFormat("key set", 1, z.object({ id: idSchema, seed: seedSchema }));
 
+const sealKeySetFormat = defineFormat(
+  "SEAL key set",
+  1,
+  z.object({ id: idSchema, secret: bytesSchema.refine(isSecret, "expected the coefficients of every ring") }),
+);
+
+export interface CryptoOptions {
+  /** "seal" leaves sampling, encryption and decryption to Microsoft SEAL, which is loaded only then. */
+  readonly crypto?: CryptoKind | undefined;
+}
+
 /** Kept out of the public classes, so that no caller reaches a raw decryption. */
 const holders = new WeakMap<KeySet, KeyHolder>();
-const seeds = new WeakMap<KeySet, Uint8Array>();
+const secrets = new WeakMap<KeySet, Uint8Array>();
 const encryptors = new WeakMap<PublicKey, Encryptor>();
 
-const DEFAULT_NAME = "default";
+const DEFAULT_NAMES: Readonly<Record<CryptoKind, string>> = { builtin: "default", seal: "seal" };
+
+/** Undefined if the options leave it open. */
+export function cryptoOf(options: CryptoOptions | undefined): CryptoKind | undefined {
+  const crypto = options?.crypto;
+  if (crypto === undefined || crypto === "builtin" || crypto === "seal") return crypto;
+  return invalid(`The option crypto is ${show(crypto)}. Give "builtin" or "seal".`);
+}
+
+/** A key set keeps to its kind: SEAL must not be thought to guard a secret that it did not sample, or the reverse. */
+export function checkKeySet(keys: KeySet, crypto: CryptoKind | undefined): KeySet {
+  holderOf(keys);
+  if (crypto === undefined || crypto === keys.crypto) return keys;
+  return invalid(
+    `This key set was made with crypto "${keys.crypto}", and cannot be used with "${crypto}". Leave that option out, or make a new key set with it.`,
+  );
+}
 
 function shelfFor(name: string): Shelf {
   platform.check();
@@ -47,25 +76,43 @@ function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 export class KeySet {
   /** The name under which a server files this set's evaluation keys. It says nothing about the secret. */
   readonly id: string;
-  readonly #seed: Uint8Array;
+  readonly #crypto: CryptoKind;
+  readonly #secret: Uint8Array;
 
-  private constructor(id: string, seed: Uint8Array) {
+  private constructor(id: string, crypto: CryptoKind, secret: Uint8Array) {
     platform.check();
     this.id = id;
-    this.#seed = seed;
-    holders.set(this, platform.holder(seed));
-    seeds.set(this, seed);
+    this.#crypto = crypto;
+    this.#secret = secret;
+    holders.set(this, platform.schemes[crypto].holder(secret));
+    secrets.set(this, secret);
+  }
+
+  /** What made this key set, and does all that is done with it. */
+  get crypto(): CryptoKind {
+    return this.#crypto;
   }
 
   static generate(): KeySet {
-    return new KeySet(randomId(), randomSeed());
+    return new KeySet(randomId(), "builtin", randomSeed());
+  }
+
+  /** As `generate`, with a choice of crypto. */
+  static async create(options: CryptoOptions = {}): Promise<KeySet> {
+    platform.check();
+    const crypto = cryptoOf(options) ?? "builtin";
+    return new KeySet(randomId(), crypto, await platform.schemes[crypto].newSecret());
   }
 
   static fromBytes(bytes: Uint8Array): KeySet {
     if (isProtected(bytes))
       throw new BlindrankError("INVALID_INPUT", "This key set is protected. Give its passphrase.");
+    if (sealKeySetFormat.holds(bytes)) {
+      const { id, secret } = sealKeySetFormat.decode(bytes);
+      return new KeySet(id, "seal", Uint8Array.from(secret));
+    }
     const { id, seed } = keySetFormat.decode(bytes);
-    return new KeySet(id, Uint8Array.from(seed));
+    return new KeySet(id, "builtin", Uint8Array.from(seed));
   }
 
   /** Opens either kind of saved key set. One that is not protected needs no passphrase. */
@@ -75,12 +122,17 @@ export class KeySet {
   }
 
   /** In a browser: the key set that this origin keeps under a name, which is made if there is none. */
-  static async stored(name: string = DEFAULT_NAME): Promise<KeySet> {
-    const bytes = await shelfFor(name).put(name, KeySet.generate().toBytes(), false);
+  static async stored(given?: string, options: CryptoOptions = {}): Promise<KeySet> {
+    const crypto = cryptoOf(options);
+    const name = given === undefined ? DEFAULT_NAMES[crypto ?? "builtin"] : given;
+    const shelf = shelfFor(name);
+    // The built-in kind needs no worker for this.
+    const fresh = async (): Promise<KeySet> => (crypto === "seal" ? KeySet.create(options) : KeySet.generate());
+    const bytes = (await shelf.get(name)) ?? (await shelf.put(name, (await fresh()).toBytes(), false));
     try {
       const keys = KeySet.fromBytes(bytes);
       bytes.fill(0);
-      return keys;
+      return checkKeySet(keys, crypto);
     } catch (cause) {
       if ((cause as BlindrankError).code !== "INVALID_MESSAGE") throw cause;
       const message = `The key set stored as ${JSON.stringify(name)} is damaged. Store a copy from its key file with { replace: true }, or start afresh with KeySet.forget().`;
@@ -89,12 +141,12 @@ export class KeySet {
   }
 
   /** In a browser: deletes a stored key set. Without a copy, what it encrypted can never be read. */
-  static async forget(name: string = DEFAULT_NAME): Promise<void> {
+  static async forget(name: string = DEFAULT_NAMES.builtin): Promise<void> {
     await shelfFor(name).delete(name);
   }
 
   /** In a browser: keeps this key set for `stored`. Another one of that name gives way only to `replace`. */
-  async store(name: string = DEFAULT_NAME, options: { readonly replace?: boolean } = {}): Promise<void> {
+  async store(name: string = DEFAULT_NAMES[this.#crypto], options: { readonly replace?: boolean } = {}): Promise<void> {
     const isKept = await usingUp(this.toBytes(), async (bytes) => {
       const kept = await shelfFor(name).put(name, bytes, options?.replace === true);
       // A damaged store may hold anything.
@@ -113,7 +165,10 @@ export class KeySet {
 
   /** The secret itself. Whoever has these bytes can decrypt. */
   toBytes(): Uint8Array {
-    return keySetFormat.encode({ id: this.id, seed: this.#seed });
+    const [id, secret] = [this.id, this.#secret];
+    return this.#crypto === "seal"
+      ? sealKeySetFormat.encode({ id, secret })
+      : keySetFormat.encode({ id, seed: secret });
   }
 
   /** The evaluation keys of a plan, or some of them, one by one as they are made. */
@@ -125,20 +180,21 @@ export class KeySet {
   async publicKey(plan: Plan): Promise<PublicKey> {
     const { chain, input } = checkPlan(plan);
     const zero = await holderOf(this).encrypt({ chain, limbs: input.limbs + 1, scale: 1 }, new Float64Array(0));
-    return PublicKey.fromBytes(publicKeyFormat.encode(zero));
+    return PublicKey.fromBytes(publicKeyFormat.encode(zero), { crypto: this.#crypto });
   }
 }
 
 export class PublicKey {
   readonly #bytes: Uint8Array;
 
-  private constructor(bytes: Uint8Array) {
+  private constructor(bytes: Uint8Array, crypto: CryptoKind) {
     this.#bytes = bytes;
-    encryptors.set(this, platform.encryptor(publicKeyFormat.decode(bytes)));
+    encryptors.set(this, platform.schemes[crypto].encryptor(publicKeyFormat.decode(bytes)));
   }
 
-  static fromBytes(bytes: Uint8Array): PublicKey {
-    return new PublicKey(bytes instanceof Uint8Array ? Uint8Array.from(bytes) : bytes);
+  /** A public key is of no kind: either crypto encrypts under any. */
+  static fromBytes(bytes: Uint8Array, options: CryptoOptions = {}): PublicKey {
+    return new PublicKey(bytes instanceof Uint8Array ? Uint8Array.from(bytes) : bytes, cryptoOf(options) ?? "builtin");
   }
 
   toBytes(): Uint8Array {
@@ -170,7 +226,7 @@ export function keyMakers(keys: KeySet, plan: Plan, only: readonly KeySpec[]): M
 /** A symmetric secret that follows from the key set. */
 export function secretFor(keys: KeySet, purpose: string): Promise<Uint8Array<ArrayBuffer>> {
   holderOf(keys);
-  return derive(seeds.get(keys) as Uint8Array, purpose);
+  return derive(secrets.get(keys) as Uint8Array, purpose);
 }
 
 export function encryptorOf(key: KeySet | PublicKey): Encryptor {

@@ -1,7 +1,9 @@
 import { CkksError, Parameters, randomSeed } from "@blindrank/ckks";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { builtinScheme } from "../keys/builtin.ts";
+import { IDLE_MS } from "../keys/holder.ts";
 import { SecretKey } from "../keys/secret-key.ts";
-import { Crew, IDLE_MS } from "./crew.ts";
+import { Crew } from "./crew.ts";
 import { perform } from "./perform.ts";
 
 const chain = Parameters.standard(2 ** 13);
@@ -16,7 +18,7 @@ function crewOf(size, broken = 0) {
     const works = ++count.started > broken;
     const ask = async (order) => {
       if (!works) throw new Error("broken");
-      const [reply, transfer] = await perform(structuredClone(order));
+      const [reply, transfer] = await perform(builtinScheme, structuredClone(order));
       return structuredClone(reply, { transfer });
     };
     return { ask, stop: () => count.stopped++ };

@@ -1,11 +1,8 @@
 // The SDK's end: key holders whose work is done on other threads, whatever kind of thread those are.
 import { CkksError } from "@blindrank/ckks";
 import { BlindrankError, type Hashed } from "@blindrank/shared-protocol";
-import type { Encryptor, KeyHolder, SeededCiphertext } from "../keys/holder.ts";
+import { type Encryptor, IDLE_MS, type KeyHolder, type Scheme, type SeededCiphertext } from "../keys/holder.ts";
 import type { Order, Reply } from "./messages.ts";
-
-/** A thread's tables take tens of megabytes, and a fraction of a second to build again. */
-export const IDLE_MS = 60_000;
 
 /** It runs `perform`, and is given one order at a time. */
 export interface Thread {
@@ -15,7 +12,7 @@ export interface Thread {
 }
 
 /** Up to `size` threads, which start when there is work for them and stop when there has been none for a while. */
-export class Crew {
+export class Crew implements Scheme {
   readonly #start: () => Thread;
   readonly #idle: { thread: Thread; timer: ReturnType<typeof setTimeout> }[] = [];
   readonly #waiting: (() => void)[] = [];
@@ -26,13 +23,22 @@ export class Crew {
     this.#places = size;
   }
 
-  holder(seed: Uint8Array): KeyHolder {
+  newSecret(): Promise<Uint8Array> {
+    return this.#run({ task: "newSecret" });
+  }
+
+  holder(secret: Uint8Array): KeyHolder {
     return {
-      encrypt: (level, slots) => this.#run({ task: "encrypt", seed, level, slots }),
-      evaluationKey: (chain, spec) => this.#run({ task: "evaluationKey", seed, chain, spec }),
+      encrypt: (level, slots) => this.#run({ task: "encrypt", secret, level, slots }),
+      evaluationKey: (chain, spec) => this.#run({ task: "evaluationKey", secret, chain, spec }),
       // The body is a view of the whole result, all of which a clone would take along.
-      decrypt: (chain, { body, seed: own, ...shape }) =>
-        this.#run({ task: "decrypt", seed, chain, ciphertext: { ...shape, body: body.slice(), seed: own?.slice() } }),
+      decrypt: (chain, { body, seed, ...shape }) =>
+        this.#run({
+          task: "decrypt",
+          secret,
+          chain,
+          ciphertext: { ...shape, body: body.slice(), seed: seed?.slice() },
+        }),
     };
   }
 

@@ -5,9 +5,10 @@ import type { Level, SeededCiphertext } from "../keys/holder.ts";
 
 /** Each order brings its key along, so that any thread can take it and none has anything to remember. */
 export type Order =
-  | { task: "encrypt"; seed: Uint8Array; level: Level; slots: Float64Array }
-  | { task: "evaluationKey"; seed: Uint8Array; chain: Chain; spec: KeySpec }
-  | { task: "decrypt"; seed: Uint8Array; chain: Chain; ciphertext: PackedCiphertext }
+  | { task: "newSecret" }
+  | { task: "encrypt"; secret: Uint8Array; level: Level; slots: Float64Array }
+  | { task: "evaluationKey"; secret: Uint8Array; chain: Chain; spec: KeySpec }
+  | { task: "decrypt"; secret: Uint8Array; chain: Chain; ciphertext: PackedCiphertext }
   | { task: "encryptPublic"; key: SeededCiphertext; level: Level; slots: Float64Array }
   | { task: "hash"; bytes: Uint8Array };
 

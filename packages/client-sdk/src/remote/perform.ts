@@ -1,25 +1,28 @@
 // The computing thread's end.
 import { type Chain, CkksError, Parameters } from "@blindrank/ckks";
 import { BlindrankError, type Hashed, hashed, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
-import type { Level } from "../keys/holder.ts";
-import { PublicEncryptor } from "../keys/public-encryptor.ts";
-import { SecretKey } from "../keys/secret-key.ts";
+import type { Level, Scheme } from "../keys/holder.ts";
 import type { Order, Reply } from "./messages.ts";
 
 /** A ring's tables hang on its chain object, so each clone would get new ones. Checked plans have no other chain. */
 const standard = ({ ringDimension }: Chain): Chain => Parameters.standard(ringDimension);
 const onStandard = (level: Level): Level => ({ ...level, chain: standard(level.chain) });
 
-function compute(order: Order): Promise<PackedCiphertext | PackedKey | Float64Array | Hashed> {
+function compute(
+  scheme: Scheme,
+  order: Order,
+): Promise<Uint8Array | PackedCiphertext | PackedKey | Float64Array | Hashed> {
   switch (order.task) {
+    case "newSecret":
+      return scheme.newSecret();
     case "encrypt":
-      return new SecretKey(order.seed).encrypt(onStandard(order.level), order.slots);
+      return scheme.holder(order.secret).encrypt(onStandard(order.level), order.slots);
     case "evaluationKey":
-      return new SecretKey(order.seed).evaluationKey(standard(order.chain), order.spec);
+      return scheme.holder(order.secret).evaluationKey(standard(order.chain), order.spec);
     case "decrypt":
-      return new SecretKey(order.seed).decrypt(standard(order.chain), order.ciphertext);
+      return scheme.holder(order.secret).decrypt(standard(order.chain), order.ciphertext);
     case "encryptPublic":
-      return new PublicEncryptor(order.key).encrypt(onStandard(order.level), order.slots);
+      return scheme.encryptor(order.key).encrypt(onStandard(order.level), order.slots);
     case "hash":
       return hashed(order.bytes);
   }
@@ -38,14 +41,14 @@ function failureOf(error: unknown): Reply {
 }
 
 /** The reply, and the buffers that may move with it in place of being copied. */
-export async function perform(order: Order): Promise<[Reply, ArrayBuffer[]]> {
+export async function perform(scheme: Scheme, order: Order): Promise<[Reply, ArrayBuffer[]]> {
   try {
-    const value = await compute(order);
-    const bulk = value instanceof Float64Array ? value : "body" in value ? value.body : value.bytes;
+    const value = await compute(scheme, order);
+    const bulk = "buffer" in value ? value : "body" in value ? value.body : value.bytes;
     return [{ value }, [bulk.buffer as ArrayBuffer]];
   } catch (error) {
     return [failureOf(error), []];
   } finally {
-    if ("seed" in order) order.seed.fill(0);
+    if ("secret" in order) order.secret.fill(0);
   }
 }
