@@ -10,6 +10,7 @@ import { benchmarkKernels } from "./kernels.ts";
 import { profileSort } from "./kernels-profile.ts";
 import { simulateLongest } from "./longest.ts";
 import { plotLengths } from "./plot.ts";
+import { benchmarkSeal } from "./seal.ts";
 import { soak } from "./soak.ts";
 import { benchmarkSpeed, type KernelKind, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
 import { benchmarkThreads } from "./threads.ts";
@@ -31,7 +32,8 @@ const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--kernels 
   --collection N  the median of N separate contributions up to 1,000,000 (usually 100)
   --workers N     a rank of N values on one worker and on two, with Redis (usually 1024, or 1024:16bit)
   --clients N     N clients at once, with the server's memory and /healthz watched (usually 20)
-  --browser       the demo in Chromium: from click to answer, and a contributor's encryption`;
+  --browser       the demo in Chromium: from click to answer, and a contributor's encryption
+  --seal          Microsoft SEAL as the key holder, beside the built-in one; takes --jobs too`;
 
 function kernelKinds(wanted: string | undefined): KernelKind[] {
   if (wanted === "wasm" || wanted === "native") return [wanted];
@@ -58,6 +60,7 @@ async function main(): Promise<boolean> {
       workers: { type: "string" },
       clients: { type: "string" },
       browser: { type: "boolean" },
+      seal: { type: "boolean" },
       help: { type: "boolean" },
     },
   });
@@ -82,6 +85,7 @@ async function main(): Promise<boolean> {
   if (flags.collection) return benchmarkCollection(Number(flags.collection), threads);
   if (flags.workers) return benchmarkWorkers(flags.workers, values, fastest.kernels);
   if (flags.clients) return benchmarkClients(Number(flags.clients), threads);
+  if (flags.seal) return benchmarkSeal(flags.jobs, values, threads);
   if (flags.browser) return benchmarkBrowser(values, threads);
   return benchmarkSpeed(flags.jobs ?? (flags.long ? LONG_JOBS : USUAL_JOBS), values, machines);
 }

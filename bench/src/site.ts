@@ -46,7 +46,7 @@ export class Site {
   }
 
   /** If `silent`, the caller reads its output. */
-  fork(name: "server" | "worker" | "probe", args: string[], { silent = false } = {}): ChildProcess {
+  fork(name: "server" | "worker" | "probe" | "seal", args: string[], { silent = false } = {}): ChildProcess {
     const child = fork(new URL(`./${name}-process.js`, import.meta.url), args, { silent });
     this.#children.push(child);
     return child;
