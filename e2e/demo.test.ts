@@ -263,6 +263,31 @@ test("a key goes to and from a key file under a passphrase, and an import loses 
   expect(problems).toEqual([]);
 });
 
+test("with the switch on, Microsoft SEAL ranks under the served policy, with a key of its own", async () => {
+  const server = await ownServer({ page: BUILT });
+  const { page, problems } = await visit(`${server.url}/#token=${server.token}`);
+  await go(page, "Settings");
+  const builtin = await keyIdOf(page);
+  await choose(page, "Microsoft SEAL");
+  await page.locator("dd code", { hasNotText: builtin }).waitFor();
+  const buffer = await downloaded(page, "Export key");
+  expect(KeySet.fromBytes(buffer).crypto).toBe("seal");
+
+  await choose(page, "Built-in");
+  await page.locator("dd code", { hasText: builtin }).waitFor();
+  await page.getByLabel("Key file").setInputFiles({ name: "my.key", mimeType: "application/octet-stream", buffer });
+  await press(page, "Import key");
+  await page.getByRole("radio", { name: "Microsoft SEAL", checked: true }).waitFor();
+
+  await go(page, "Rank");
+  await paste(page, "5\n1\n2\n2\n4", 5);
+  await choose(page, "Rank");
+  await press(page, "Encrypt and run");
+  await shown(page, "gives the same answer");
+  expect(page.workers().filter((worker) => worker.url().includes("seal-worker"))).toHaveLength(1);
+  expect(problems).toEqual([]);
+});
+
 test("the illustration follows its values, bad input is explained, and unreadable storage is left alone", async () => {
   const server = await ownServer({ page: BUILT });
   const { page, problems } = await visit(`${server.url}/#/how`, PHONE);

@@ -7,12 +7,12 @@ import { currentKeys, switchKeys } from "../state/session.ts";
 import { useSaved } from "../state/store.ts";
 import { useLoad, useTask } from "../state/task.ts";
 
-/** A key file has a few hundred bytes. */
-const MAX_KEY_FILE_BYTES = 10_000;
+/** A key file has a few hundred bytes, or 64 KB if Microsoft SEAL made it. */
+const MAX_KEY_FILE_BYTES = 100_000;
 
 export function KeyCard(): ReactNode {
-  const { earlierKeys } = useSaved();
-  const current = useLoad(currentKeys, [earlierKeys.join()]);
+  const { earlierKeys, crypto } = useSaved();
+  const current = useLoad(() => currentKeys(crypto), [earlierKeys.join(), crypto]);
   const exporting = useTask<string>();
   const importing = useTask<void>();
 

@@ -5,7 +5,7 @@ import { KeyCard } from "./key-card.tsx";
 import { ServerForm } from "./server-form.tsx";
 
 export function SettingsPage(): ReactNode {
-  const { theme, server } = useSaved();
+  const { theme, server, crypto = "builtin" } = useSaved();
   return (
     <>
       <div className="title">
@@ -18,6 +18,21 @@ export function SettingsPage(): ReactNode {
           <Card title="Server">
             <p className="quiet">{server ? `A token for ${server.url} is saved.` : "No token is saved yet."}</p>
             <ServerForm />
+          </Card>
+          <Card title="Key holder">
+            <p className="quiet">
+              Microsoft SEAL can make your key, encrypt and decrypt in place of blindrank’s own code. It is slower. Each
+              has a key of its own, so reveal an auction or a survey with the one that made it.
+            </p>
+            <Choice
+              label="Cryptography"
+              value={crypto}
+              options={[
+                ["builtin", "Built-in"],
+                ["seal", "Microsoft SEAL"],
+              ]}
+              onChange={(crypto) => save(() => ({ crypto }))}
+            />
           </Card>
           <Card title="Appearance">
             <Choice

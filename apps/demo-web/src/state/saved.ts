@@ -5,6 +5,7 @@ const VERSION = 1;
 
 const savedSchema = z.object({
   theme: z.enum(["system", "light", "dark"]),
+  crypto: z.optional(z.enum(["builtin", "seal"])),
   server: z.optional(z.object({ url: z.string(), token: z.string() })),
   /** Key sets that an import has set aside, which the SDK stores under these ids. */
   earlierKeys: z.array(z.string()),

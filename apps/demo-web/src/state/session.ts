@@ -2,26 +2,29 @@
 import { type Client, type Collection, connect, KeySet, openCollection } from "@blindrank/client-sdk";
 import { send } from "../wire/send.ts";
 import type { SavedServer } from "./saved.ts";
-import { save } from "./store.ts";
+import { getSaved, save } from "./store.ts";
 
 /** Someone is watching, so a lost server is reported far sooner than by the SDK's default. */
 export const RETRY_SECONDS = 8;
 
-/** Read anew each time, since another tab may have imported a key. */
-export function currentKeys(): Promise<KeySet> {
-  return KeySet.stored();
+/** Read anew each time, since another tab may have imported a key. Each kind of crypto has its own. */
+export function currentKeys(crypto = getSaved().crypto): Promise<KeySet> {
+  return KeySet.stored(undefined, { crypto });
 }
 
 /** The key that was in use is set aside and not lost, since collections may hang on it. */
 export async function switchKeys(keys: KeySet): Promise<void> {
-  const earlier = await currentKeys().catch((error) => {
+  const earlier = await currentKeys(keys.crypto).catch((error) => {
     // An import is the cure for a damaged key.
     if (error.cause?.code !== "INVALID_MESSAGE") throw error;
     return keys;
   });
   await earlier.store(earlier.id, { replace: true });
-  await keys.store("default", { replace: true });
-  save(({ earlierKeys }) => ({ earlierKeys: [...earlierKeys, earlier.id].filter((id) => id !== keys.id) }));
+  await keys.store(undefined, { replace: true });
+  save(({ earlierKeys }) => ({
+    crypto: keys.crypto,
+    earlierKeys: [...earlierKeys, earlier.id].filter((id) => id !== keys.id),
+  }));
 }
 
 export async function clientOf(server: SavedServer, fetch = send): Promise<Client> {
@@ -29,5 +32,5 @@ export async function clientOf(server: SavedServer, fetch = send): Promise<Clien
 }
 
 export function collectionOf(link: string, fetch = send): Promise<Collection> {
-  return openCollection(link, { retrySeconds: RETRY_SECONDS, fetch });
+  return openCollection(link, { crypto: getSaved().crypto, retrySeconds: RETRY_SECONDS, fetch });
 }

@@ -68,8 +68,12 @@ export function forgetCollection(id: string): void {
   save(({ collections }) => ({ collections: collections.filter((known) => known.id !== id) }));
 }
 
+export function getSaved(): Saved {
+  return saved;
+}
+
 export function useSaved(): Saved {
-  return useSyncExternalStore(subscribe, () => saved);
+  return useSyncExternalStore(subscribe, getSaved);
 }
 
 export function useStorageFault(): string | undefined {
