@@ -1,5 +1,5 @@
 // Microsoft SEAL as the key holder, in Node and on the command line, against the real server.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Parameters, RING_DIMENSIONS } from "@blindrank/ckks";
@@ -11,9 +11,11 @@ import { startServer } from "blindrank/server";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { SealContext } from "../packages/client-sdk/src/seal/context.ts";
 import { coefficientsOf } from "../packages/client-sdk/src/seal/secret.ts";
+import { collect } from "./support/collect.ts";
 import { ROOT, runNode } from "./support/processes.ts";
 import { distance, evaluate, rotated, scattered } from "./support/rig.ts";
 import { Oracle, seal } from "./support/seal.ts";
+import { stored } from "./support/specimens.ts";
 
 const N = 2 ** 13;
 const SEAL = { crypto: "seal" } as const;
@@ -26,7 +28,7 @@ const endpoint = { url: server.url, token: server.token };
 const folder = mkdtempSync(join(tmpdir(), "blindrank-seal-"));
 const keys = await KeySet.create(SEAL);
 const chain = Parameters.standard(N);
-const fixture = (name) => readFileSync(join(ROOT, "e2e/fixtures/seal-v1", name));
+const fixture = (name) => stored(name, "seal-v1");
 const secretOf = (set, ringDimension) => coefficientsOf(decodeFrame(set.toBytes()).secret, ringDimension);
 const failure = (code, words) => ({ code, message: expect.stringContaining(words) });
 
@@ -108,14 +110,10 @@ test("step by step, SEAL encrypts under the public key of a built-in key set", a
   const [secret, question] = [KeySet.generate(), prepare(VALUES, [{ type: "rank" }], { encryption: "public" })];
   const plan = await engine.plan(question.request);
   const publicKey = PublicKey.fromBytes((await secret.publicKey(plan)).toBytes(), SEAL);
-  const all = async (blobs, list = []) => {
-    for await (const blob of blobs) list.push(blob);
-    return list;
-  };
-  const inputs = await bySeal(() => all(question.encrypt(plan, publicKey)));
+  const inputs = await bySeal(() => collect(question.encrypt(plan, publicKey)));
   const { result } = await engine.evaluate({
     request: question.request,
-    keys: await all(secret.evaluationKeys(plan)),
+    keys: await collect(secret.evaluationKeys(plan)),
     inputs,
   });
   expect(await question.decrypt(plan, secret, result)).toEqual([RANKS]);
@@ -197,21 +195,20 @@ describe("what SEAL makes", () => {
 
 describe("a SEAL key set", () => {
   test("of version 1 still opens what it encrypted, in two rings", async () => {
-    const stored = KeySet.fromBytes(fixture("public-test-key-set.bin"));
-    expect(stored.toBytes()).toEqual(Uint8Array.from(fixture("public-test-key-set.bin")));
+    const opened = KeySet.fromBytes(fixture("public-test-key-set"));
+    expect(opened.toBytes()).toEqual(fixture("public-test-key-set"));
     for (const n of [2 ** 13, 2 ** 14]) {
-      const { ciphertext } = inputFormat.decode(fixture(`ciphertext-${n}.bin`));
-      const slots = await holderOf(stored).decrypt(Parameters.standard(n), ciphertext);
+      const { ciphertext } = inputFormat.decode(fixture(`ciphertext-${n}`));
+      const slots = await holderOf(opened).decrypt(Parameters.standard(n), ciphertext);
       expect(distance(slots, Float64Array.of(3, -1, 4, 0))).toBeLessThan(0.01);
     }
   });
 
-  test("is refused if it is cut short, has a zeroed part, or is from a newer release", () => {
+  test("is refused if it is cut short, or has a zeroed part", () => {
     const value = decodeFrame(keys.toBytes());
     const open = (change) => () => KeySet.fromBytes(encodeFrame({ ...value, ...change }));
     expect(open({ secret: value.secret.subarray(1) })).toThrow("SEAL key set is damaged");
     expect(open({ secret: Uint8Array.from(value.secret).fill(0, 4096, 4097) })).toThrow("SEAL key set is damaged");
-    expect(open({ version: 2 })).toThrow(expect.objectContaining({ code: "UNSUPPORTED_VERSION" }));
   });
 
   test.each([

@@ -5,7 +5,8 @@ import { openManifest } from "../../packages/client-sdk/src/hosted/manifest.ts";
 import { KeySet, PublicKey, secretFor } from "../../packages/client-sdk/src/keys/key-set.ts";
 import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
 
-export const stored = (name) => Uint8Array.from(readFileSync(new URL(`../fixtures/v1/${name}.bin`, import.meta.url)));
+export const stored = (name, folder = "v1") =>
+  Uint8Array.from(readFileSync(new URL(`../fixtures/${folder}/${name}.bin`, import.meta.url)));
 export const hosted = JSON.parse(readFileSync(new URL("../fixtures/v1/hosted.json", import.meta.url), "utf8"));
 export const publicTestKeys = () => KeySet.fromBytes(stored("public-test-key-set"));
 
@@ -16,6 +17,11 @@ const file = (name, open) => ({ name, bytes: stored(name), open: async (bytes) =
 
 export const SPECIMENS = [
   file("public-test-key-set", KeySet.fromBytes),
+  {
+    name: "SEAL key set",
+    bytes: stored("public-test-key-set", "seal-v1"),
+    open: async (bytes) => KeySet.fromBytes(bytes),
+  },
   file("public-key", PublicKey.fromBytes),
   file("ciphertext", inputFormat.decode),
   file("evaluation-key", evaluationKeyFormat.decode),
