@@ -55,7 +55,8 @@ function pathsOf(value) {
 
 function changeAt(value, [key, ...rest], change) {
   if (key === undefined) return change(value);
-  return Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: changeAt(value[key], rest, change) });
+  const part = changeAt(value[key], rest, change);
+  return Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part };
 }
 
 /** Replaces parts of a value: three times in four with a neighbour, and otherwise with another type. */
