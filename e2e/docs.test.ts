@@ -1,14 +1,18 @@
 // The manual's samples run as they stand, and its links lead somewhere.
-import { copyFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { ROOT, runNode } from "./support/processes.ts";
 
 const START = "npm start --";
+const SCORES = "apps/cli/data/scores.csv";
 const FENCED = /^( *)```(\w*).*\n([\s\S]*?)^ *```/gm;
 
-const PAGES = ["README.md", "SECURITY.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
+const within = (folder) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`);
+const READMES = ["examples", "bench", ...within("apps"), ...within("packages")].map((folder) => `${folder}/README.md`);
+
+const PAGES = ["README.md", "SECURITY.md", ...within("docs"), ...READMES]
   .filter((page) => page.endsWith(".md") && existsSync(join(ROOT, page)))
   .map((page) => ({ page, text: readFileSync(join(ROOT, page), "utf8").replaceAll("\r\n", "\n") }));
 
@@ -84,7 +88,7 @@ test.each(samples.map(({ place, code }) => [place, code]))("the sample at %s pri
 test.each(commands)("the command at %s succeeds: %s", async (_, line) => {
   const cwd = mkdtempSync(join(tmpdir(), "docs-test-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  copyFileSync(join(ROOT, "apps/cli/data/scores.csv"), join(cwd, "scores.csv"));
+  for (const copy of [SCORES, "scores.csv"]) cpSync(join(ROOT, SCORES), join(cwd, copy));
   const args = [join(ROOT, "apps/cli/bin/blindrank.js"), ...wordsOf(line.slice(START.length))];
   const { code, stderr } = await runNode(args, { cwd, env: { INIT_CWD: cwd } });
   expect(code, stderr).toBe(0);
