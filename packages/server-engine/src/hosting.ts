@@ -1,6 +1,6 @@
 // What the evaluation server builds on. The published entry does not reach it.
 
-export { MAX_HEAP_BYTES } from "./planner/planner.ts";
+export { MAX_HEAP_BYTES } from "./planner/memory.ts";
 export { type Dispatcher, dispatchJob, type Order } from "./runtime/dispatched.ts";
 export { checkEngineOptions } from "./runtime/options.ts";
 export { type Outline, Planning } from "./runtime/planning.ts";

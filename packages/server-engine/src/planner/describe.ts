@@ -1,8 +1,8 @@
 import { blockBytes, modulusBits, packedBytes } from "@blindrank/ckks";
 import { keyBytes, type Plan } from "@blindrank/shared-protocol";
 import { ERROR_BOUND } from "../statistics/budget.ts";
+import { type Design, STORED_SPARE_LIMBS } from "./design.ts";
 import { jobBlocks } from "./memory.ts";
-import { type Design, STORED_SPARE_LIMBS } from "./planner.ts";
 
 /** What threads that share limbs, caches and memory lose against one thread alone. */
 const THREAD_EFFICIENCY = 0.85;

@@ -8,6 +8,8 @@ import { MAX_DIGITS } from "./keys.ts";
 import type { Survey } from "./survey.ts";
 import { methodOf } from "./tasks.ts";
 
+/** One WebAssembly memory ends at 4 GiB. */
+export const MAX_HEAP_BYTES = 3.9 * 2 ** 30;
 /** Plans are the same on every machine, so they leave room for this many threads, in teams of this size. */
 export const MAX_THREADS = 64;
 export const MAX_TEAM = 16;

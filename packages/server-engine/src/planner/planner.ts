@@ -1,102 +1,31 @@
 // Tries the methods, the rings and the ways to split values into digits, and keeps the fastest that is exact.
-import { blockBytes, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
-import { BlindrankError, MAX_INPUTS, type Stored } from "@blindrank/shared-protocol";
+import { RING_DIMENSIONS } from "@blindrank/ckks";
+import { BlindrankError, type Stored } from "@blindrank/shared-protocol";
 import { arrangeCounting } from "../counting/arrangement.ts";
 import { designCounting } from "../counting/precision.ts";
-import { arithmeticCost, inRing } from "../evaluator/cost.ts";
-import { OutOfPrimes } from "../evaluator/evaluator.ts";
 import { arrange } from "../pairs/arrangement.ts";
 import { geometriesOf, storedGeometry } from "../pairs/geometries.ts";
 import { designPairs } from "../pairs/precision.ts";
 import { designRounds, roundsGeometries } from "../rounds/precision.ts";
 import type { Brief } from "../statistics/brief.ts";
-import { type Geometry, inputCount, type Source } from "../statistics/frame.ts";
+import type { Geometry, Source } from "../statistics/frame.ts";
 import type { Scorer } from "../statistics/models.ts";
-import { type Wish, wishesOf } from "../statistics/wishes.ts";
-import { chooseKeys, KEY_BYTE_COST, type KeyChoice, MAX_DIGITS } from "./keys.ts";
-import { leastBlocks } from "./memory.ts";
-import { type Survey, samplesOf, survey } from "./survey.ts";
-import type { Blueprint } from "./tasks.ts";
+import { wishesOf } from "../statistics/wishes.ts";
+import { complete, type Design, MAX_INPUT_BYTES } from "./design.ts";
+import { KEY_BYTE_COST } from "./keys.ts";
 
-/** One WebAssembly memory ends at 4 GiB. */
-export const MAX_HEAP_BYTES = 3.9 * 2 ** 30;
-const MAX_INPUT_BYTES = 1.25 * 2 ** 30;
 /** Inputs are encrypted and sent for each job, where keys are sent once. */
 const INPUT_BYTE_COST = 10 * KEY_BYTE_COST;
 /** Lanes and parts take turns to grow, so the cost does not fall evenly with the number of digits. */
 const DIGIT_PATIENCE = 2;
-/** Stored ciphertexts keep this many limbs more than today's deepest job on them needs. */
-export const STORED_SPARE_LIMBS = 3;
 /** Small digits keep the error of a position within a collection's tighter budget. */
 const QUIET_INDEX_BASE = 8;
-
-/** How a request will be computed. */
-export interface Design extends Survey {
-  readonly request: Brief;
-  readonly scorer: Scorer | undefined;
-  readonly wishes: readonly (readonly Wish[])[];
-  readonly keys: KeyChoice;
-  /** How many primes of the chain are in use, special ones too. */
-  readonly primes: number;
-  /** In transforms at the cost ring. */
-  readonly cost: number;
-  readonly inputBytes: number;
-}
-
-function surveyExactly(chain: Parameters, blueprint: Blueprint): Survey | undefined {
-  const samples = samplesOf(blueprint);
-  try {
-    const generous = chain.primes.length;
-    return survey(chain, blueprint, samples, generous - survey(chain, blueprint, samples, generous).spareLimbs);
-  } catch (error) {
-    if (error instanceof OutOfPrimes) return undefined;
-    throw error;
-  }
-}
 
 function sourceOf({ input, storage }: Brief): Source {
   if (input.kind !== "numbers") return { kind: "categories" };
   return storage
     ? { kind: storage.contributed ? "contributions" : "stored", scale: storage.stored?.scale }
     : { kind: "numbers" };
-}
-
-/** The spare limbs are of use only if the chain has special primes left above them. */
-function storableLimbs({ primes }: Parameters): number {
-  return Math.floor(((primes.length - 1) * MAX_DIGITS) / (MAX_DIGITS + 1)) - STORED_SPARE_LIMBS;
-}
-
-/** What a design answers. */
-type Purpose = Pick<Design, "request" | "scorer" | "wishes">;
-
-/** Finds a blueprint's depth, keys and cost. Undefined if it does not fit its ring. */
-function complete(purpose: Purpose, ringDimension: number, blueprint: Blueprint | undefined): Design | undefined {
-  const chain = Parameters.standard(ringDimension);
-  const surveyed = blueprint && surveyExactly(chain, blueprint);
-  if (!surveyed || blueprint.layout.groups * blueprint.layout.parts > MAX_INPUTS) return undefined;
-
-  const { request } = purpose;
-  const { storage } = request;
-  const { groups } = blueprint.layout;
-  const { limbs } = surveyed.shapes.input;
-  // A client wants one prime above the input, which encryption under a public key uses.
-  if (limbs >= chain.primes.length) return undefined;
-  if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain))) return undefined;
-  const inputBytes =
-    groups *
-    inputCount(surveyed.blueprint) *
-    packedBytes(ringDimension, request.encryption === "public" ? 2 * limbs : limbs);
-  const programs = surveyed.programs.map(({ program, count }) => ({ program, count: count * groups }));
-  // A packed limb of a key becomes two blocks.
-  const spareBlocks = MAX_HEAP_BYTES / blockBytes(ringDimension) - leastBlocks(surveyed);
-  const room = packedBytes(ringDimension, spareBlocks / 2);
-  const keys = (storage || inputBytes <= MAX_INPUT_BYTES) && room > 0 && chooseKeys(chain, programs, room);
-  if (!keys) return undefined;
-
-  const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
-  const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
-  const cost = keys.cost + inRing(arithmetic, ringDimension);
-  return { ...surveyed, ...purpose, keys, primes, cost, inputBytes };
 }
 
 function burden(design: Design | undefined): number {

@@ -1,8 +1,7 @@
 import { availableParallelism } from "node:os";
 import { validateOptions } from "@blindrank/shared-protocol";
 import { z } from "zod";
-import { MAX_THREADS } from "../planner/memory.ts";
-import { MAX_HEAP_BYTES } from "../planner/planner.ts";
+import { MAX_HEAP_BYTES, MAX_THREADS } from "../planner/memory.ts";
 import { compileModel, type Model, type Scorer } from "../statistics/models.ts";
 import { chooseKernels, type KernelKind } from "./kernels.ts";
 

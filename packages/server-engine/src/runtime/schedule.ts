@@ -3,8 +3,8 @@
 import type { KeySpec, PackedField } from "@blindrank/shared-protocol";
 import { arithmeticCost } from "../evaluator/cost.ts";
 import { stepsOf } from "../evaluator/program.ts";
+import type { Design } from "../planner/design.ts";
 import { INPUTS_AT_ONCE } from "../planner/memory.ts";
-import type { Design } from "../planner/planner.ts";
 import { methodOf, type Setting, stagesOf, type Task } from "../planner/tasks.ts";
 import { AnswerMap } from "../statistics/answers.ts";
 import { familyOf, nameOf } from "../statistics/context.ts";

@@ -2,7 +2,7 @@ import type { PackedField } from "@blindrank/shared-protocol";
 import { Gaussians } from "../evaluator/gaussians.ts";
 import { run } from "../evaluator/program.ts";
 import { Simulator } from "../evaluator/simulator.ts";
-import type { Design } from "../planner/planner.ts";
+import type { Design } from "../planner/design.ts";
 import { type Setting, traceTask } from "../planner/tasks.ts";
 import { execute, scheduleOf } from "./schedule.ts";
 
