@@ -1,13 +1,9 @@
 import { blockBytes, type Chain, Heap, type Twiddles } from "@blindrank/ckks";
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
-import type { Pair } from "../evaluator/encrypted/workspace.ts";
+import { allocatePair } from "../evaluator/encrypted/workspace.ts";
 import type { Pool } from "./pool.ts";
 import { type Blob, type Room, readKey } from "./supplies.ts";
-
-export function allocatePair(heap: Heap, limbs: number): Pair {
-  return [heap.allocate(limbs), heap.allocate(limbs)];
-}
 
 /** What stays in the pool's memory from one job to the next: a ring's tables, and the last job's keys, expanded. */
 export class Residence {

@@ -2,9 +2,8 @@ import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Address, Heap } from "@blindrank/ckks";
-import type { Pair } from "../evaluator/encrypted/workspace.ts";
+import { allocatePair, type Pair } from "../evaluator/encrypted/workspace.ts";
 import { familyOf, type Shapes } from "../statistics/context.ts";
-import { allocatePair } from "./residence.ts";
 
 export interface Fetched {
   readonly named: Map<string, Pair>;

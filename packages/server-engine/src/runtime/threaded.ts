@@ -1,12 +1,13 @@
 import type { PackedCiphertext } from "@blindrank/shared-protocol";
 import { workspaceBlocks } from "../evaluator/cost.ts";
 import type { SwitchingKey } from "../evaluator/encrypted/key-switch.ts";
+import { allocatePair } from "../evaluator/encrypted/workspace.ts";
 import type { Program } from "../evaluator/program.ts";
 import { MAX_TEAM, namesOf, taskBlocks } from "../planner/memory.ts";
 import { type Setting, type Task, traceTask } from "../planner/tasks.ts";
 import { familyOf } from "../statistics/context.ts";
 import { type Pool, settle } from "./pool.ts";
-import { allocatePair, type Residence } from "./residence.ts";
+import type { Residence } from "./residence.ts";
 import type { Backend } from "./schedule.ts";
 import { Store } from "./store.ts";
 import type { Room } from "./supplies.ts";

@@ -3,7 +3,7 @@ import { keyUseOf, routeOf } from "../key-use.ts";
 import type { Combine, Machine, Plaintext, Read, Rotate, Slots, Write } from "../program.ts";
 import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
 import { type SwitchingKey, specialLimbsOf, switchKey } from "./key-switch.ts";
-import type { Pair, Workspace } from "./workspace.ts";
+import { allocatePair, type Pair, type Workspace } from "./workspace.ts";
 
 function valuesOf(slots: Slots, count: number): Float64Array {
   const values = new Float64Array(count);
@@ -72,7 +72,7 @@ export class EncryptedMachine implements Machine<Pair> {
     const special = onlyAdds ? operands.map((pair) => this.#tails.get(pair)).find(Boolean)?.limbs : undefined;
     for (const pair of operands) this.#settleUnless(pair, special);
 
-    const results = space.allocatePair(limbs - drop);
+    const results = allocatePair(space.allocator, limbs - drop);
     const tail = special && this.#addTail(results, special);
     space.scope(() => {
       const linear = this.#linearPart(step, registers);
@@ -111,7 +111,7 @@ export class EncryptedMachine implements Machine<Pair> {
     const { ring } = space;
     const special = specialLimbsOf(key);
     this.#settleUnless(pair, special);
-    const results = space.allocatePair(limbs);
+    const results = allocatePair(space.allocator, limbs);
     const tail = this.#addTail(results, special);
     space.scope(() => {
       const [table, moved] = space.own(2);

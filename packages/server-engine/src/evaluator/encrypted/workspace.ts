@@ -4,6 +4,10 @@ import type { Team } from "./team.ts";
 /** c0 and c1, transformed, with every residue multiplied by 2³² (Montgomery's form). */
 export type Pair = readonly [Address[], Address[]];
 
+export function allocatePair(allocator: Allocator, limbs: number): Pair {
+  return [allocator.allocate(limbs), allocator.allocate(limbs)];
+}
+
 /** A fixed set of blocks. Members of a team each hold a copy and make the same calls, so they get the same answers. */
 export class BlockList implements Allocator {
   readonly #blocks: Address[];
@@ -56,10 +60,6 @@ export class Workspace {
     const { primes } = this.ring;
     const q = primes[limb];
     return limbs.reduce((product, other) => (other === limb ? product : multiplyMod(product, primes[other], q)), 1);
-  }
-
-  allocatePair(limbs: number): Pair {
-    return [this.allocator.allocate(limbs), this.allocator.allocate(limbs)];
   }
 
   /** Blocks that the whole team sees, until the enclosing `scope` ends. */
