@@ -16,9 +16,11 @@ import {
 } from "@blindrank/shared-protocol";
 import { type Caller, forbidden } from "./access/callers.ts";
 import type { Tokens } from "./access/tokens.ts";
-import { PAGE_SIZE } from "./datasets.ts";
 import type { Subject } from "./jobs/subject.ts";
-import { type Account, OVERHEAD_BYTES, sha256 } from "./storage/blobs.ts";
+import { type Account, OVERHEAD_BYTES } from "./storage/blobs.ts";
+import { PAGE_SIZE } from "./storage/database.ts";
+import { EntryTable } from "./storage/entries.ts";
+import { sha256 } from "./storage/hashing.ts";
 import type { Storage } from "./storage/storage.ts";
 
 /** A packed residue takes 30 bits, and a contribution has two polynomials. */
@@ -51,13 +53,13 @@ function entryHolder(id: string, receipt: string): string {
 
 export class Collections {
   readonly #storage: Storage;
-
   readonly #tokens: Tokens;
+  readonly #entries: EntryTable;
 
   constructor(storage: Storage, tokens: Tokens) {
     this.#storage = storage;
-
     this.#tokens = tokens;
+    this.#entries = new EntryTable(storage.database);
   }
 
   /** As a subject, the collection when it is full. */
@@ -161,7 +163,7 @@ export class Collections {
     database.transaction(() => {
       this.#open(caller, id);
       this.#checkReceipt(id, receipt);
-      database.run("UPDATE entries SET withdrawn = 1, label = NULL WHERE collection = ? AND receipt = ?", id, receipt);
+      this.#entries.withdraw(id, receipt);
       blobs.release(entryHolder(id, receipt));
     });
   }
@@ -169,7 +171,7 @@ export class Collections {
   /** For good, so that no two answers are ever on different entries. */
   close(caller: Caller, id: string): number {
     const { minimum } = this.#find(caller, id).charter.rules;
-    const entries = this.#count(id);
+    const entries = this.#entries.count(id);
     if (entries < minimum)
       throw forbidden(`The collection has ${entries} of the ${minimum} entries that an answer needs. Wait for more.`);
     this.#storage.database.run("UPDATE collections SET closed = 1 WHERE id = ?", id);
@@ -178,7 +180,7 @@ export class Collections {
 
   entries(caller: Caller, id: string, offset: number): Entries {
     this.#row(caller, id);
-    return this.#entries(id, PAGE_SIZE, offset).map(({ receipt, label }) => ({
+    return this.#entries.list(id, PAGE_SIZE, offset).map(({ receipt, label }) => ({
       id: receipt.slice(0, ENTRY_ID_LENGTH),
       label: label ?? undefined,
     }));
@@ -199,9 +201,9 @@ export class Collections {
   subject(caller: Caller, id: string): Subject {
     const { owner, charter, closed, key_set: keySet } = this.#find(caller, id);
     if (!closed) throw forbidden("The collection is still open. Close it before asking for its answers.");
-    const inputs = this.#entries(id, charter.rules.capacity, 0).flatMap(({ receipt }) =>
-      this.#storage.blobs.heldBy(entryHolder(id, receipt)),
-    );
+    const inputs = this.#entries
+      .list(id, charter.rules.capacity, 0)
+      .flatMap(({ receipt }) => this.#storage.blobs.heldBy(entryHolder(id, receipt)));
     const brief = collectionBrief(charter.rules, inputs.length, charter.stored);
     return { brief, inputs, keySet, collection: { id, publicKey: { space: owner, hash: charter.publicKey } } };
   }
@@ -211,45 +213,24 @@ export class Collections {
   }
 
   #enter({ id, rules }: Charter, receipt: string, label: string | undefined, replace: boolean): void {
-    const { database } = this.#storage;
     if (replace) this.#checkReceipt(id, receipt);
-    const present = database.get(
-      "SELECT 1 FROM entries WHERE collection = ? AND receipt = ? AND NOT withdrawn",
-      id,
-      receipt,
-    );
-    if (!present && this.#count(id) >= rules.capacity) {
+    const present = this.#entries.find(id, receipt)?.withdrawn === 0;
+    if (!present && this.#entries.count(id) >= rules.capacity) {
       throw forbidden(`The collection is full, with ${rules.capacity} entries. Ask its organiser for a larger one.`);
     }
-    const upsert = "ON CONFLICT DO UPDATE SET label = coalesce(excluded.label, label), withdrawn = 0";
-    database.run(
-      `INSERT INTO entries (collection, receipt, label) VALUES (?, ?, ?) ${upsert}`,
-      id,
-      receipt,
-      label ?? null,
-    );
+    this.#entries.put(id, receipt, label);
   }
 
   #checkReceipt(id: string, receipt: string): void {
-    if (this.#storage.database.get("SELECT 1 FROM entries WHERE collection = ? AND receipt = ?", id, receipt)) return;
+    if (this.#entries.find(id, receipt)) return;
     throw new BlindrankError(
       "NOT_FOUND",
       "The collection has no entry with this receipt. Use the one that submitting gave.",
     );
   }
 
-  #entries(id: string, limit: number, offset: number): { receipt: string; label: string | null }[] {
-    const sql =
-      "SELECT receipt, label FROM entries WHERE collection = ? AND NOT withdrawn ORDER BY place LIMIT ? OFFSET ?";
-    return this.#storage.database.all(sql, id, limit, offset);
-  }
-
-  #count(id: string): number {
-    return this.#storage.database.number("SELECT count(*) FROM entries WHERE collection = ? AND NOT withdrawn", id);
-  }
-
   #stateOf({ id, charter, closed, created }: Row): CollectionState {
-    return { charter: Buffer.from(charter, "hex"), entries: this.#count(id), closed: closed === 1, created };
+    return { charter: Buffer.from(charter, "hex"), entries: this.#entries.count(id), closed: closed === 1, created };
   }
 
   #row({ owner, collection }: Caller, id: string): Row {

@@ -13,9 +13,8 @@ import {
 import { forbidden } from "./access/callers.ts";
 import { checkJobLimits, type JobLimits } from "./jobs/admission.ts";
 import type { Subject } from "./jobs/subject.ts";
+import { PAGE_SIZE } from "./storage/database.ts";
 import type { Storage } from "./storage/storage.ts";
-
-export const PAGE_SIZE = 100;
 
 function holderOf(owner: string, id: string): string {
   return `dataset ${owner} ${id}`;

@@ -1,7 +1,7 @@
 import { BlindrankError, randomId } from "@blindrank/shared-protocol";
-import { sha256 } from "../storage/blobs.ts";
 import { Database } from "../storage/database.ts";
 import { explainStorage } from "../storage/faults.ts";
+import { sha256 } from "../storage/hashing.ts";
 import { prepareFolder } from "../storage/storage.ts";
 import type { Caller } from "./callers.ts";
 

@@ -8,8 +8,9 @@ import {
 } from "@blindrank/server-engine/hosting";
 import { type Assignment, BlindrankError, type Piece, randomId, throwIfCancelled } from "@blindrank/shared-protocol";
 import type { Executor, StoredBlob } from "../jobs/executor.ts";
-import { type Account, sha256 } from "../storage/blobs.ts";
+import type { Account } from "../storage/blobs.ts";
 import { Damaged } from "../storage/files.ts";
+import { sha256 } from "../storage/hashing.ts";
 import type { Storage } from "../storage/storage.ts";
 import type { Flows } from "./flows.ts";
 

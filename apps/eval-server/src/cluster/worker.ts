@@ -11,7 +11,7 @@ import {
 } from "@blindrank/shared-protocol";
 import { Worker as QueueWorker } from "bullmq";
 import { createLogger, type LogLevel } from "../monitor.ts";
-import { sha256 } from "../storage/blobs.ts";
+import { sha256 } from "../storage/hashing.ts";
 import { BlobCache } from "./cache.ts";
 import { connectRedis, TASK_QUEUE, type Ticket } from "./redis.ts";
 

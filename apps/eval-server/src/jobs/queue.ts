@@ -8,7 +8,8 @@ import {
   randomId,
 } from "@blindrank/shared-protocol";
 import { type Caller, forbidden } from "../access/callers.ts";
-import { OVERHEAD_BYTES, sha256 } from "../storage/blobs.ts";
+import { OVERHEAD_BYTES } from "../storage/blobs.ts";
+import { sha256 } from "../storage/hashing.ts";
 import type { Storage } from "../storage/storage.ts";
 import { checkJobLimits, type JobLimits } from "./admission.ts";
 import type { JobRecord, JobRecords } from "./records.ts";

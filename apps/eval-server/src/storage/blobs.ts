@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { BlindrankError, type Piece } from "@blindrank/shared-protocol";
 import type { Database } from "./database.ts";
 import { Damaged, type Files } from "./files.ts";
+import { sha256 } from "./hashing.ts";
 
 const HOUR_MS = 3_600_000;
 /** How long a blob stays unused before it goes: one that nothing holds, and one that is only a cache. */
@@ -23,10 +23,6 @@ export interface Account {
 export interface BlobName {
   readonly space: string;
   readonly hash: string;
-}
-
-export function sha256(data: string | Uint8Array): string {
-  return createHash("sha256").update(data).digest("hex");
 }
 
 export function uploadName({ space, hash }: BlobName): string {

@@ -10,6 +10,8 @@ type Parameter = string | number | null;
 
 /** `blindrank token` writes beside a running server, and either waits this long for the other. */
 const BUSY_TIMEOUT_MS = 5000;
+/** The most rows in one reply of a route that lists them. */
+export const PAGE_SIZE = 100;
 
 export class Database {
   readonly #sqlite: Sqlite.Database;

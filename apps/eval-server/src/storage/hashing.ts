@@ -5,6 +5,11 @@ const SLICE_BYTES = 2 ** 21;
 const scratch = new Uint8Array(SLICE_BYTES);
 let lastSlice: Promise<unknown> = Promise.resolve();
 
+/** The protocol's `sha256` answers a promise, which a transaction cannot wait for. */
+export function sha256(data: string | Uint8Array): string {
+  return createHash("sha256").update(data).digest("hex");
+}
+
 /** Slices of all files take turns, so other requests wait for one at most, and one buffer serves them all. */
 function inTurn(work: () => Promise<number>): Promise<number> {
   const turn = lastSlice.then(work, work);
