@@ -1,7 +1,7 @@
 // The one place that decides which key and which options each call gets.
 import { type Client, type Collection, connect, KeySet, openCollection } from "@blindrank/client-sdk";
-import { send } from "../wire/send.ts";
 import type { SavedServer } from "./saved.ts";
+import { send } from "./send.ts";
 import { getSaved, save } from "./store.ts";
 
 /** Someone is watching, so a lost server is reported far sooner than by the SDK's default. */

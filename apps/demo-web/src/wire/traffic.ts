@@ -1,7 +1,7 @@
 // A record of what really goes to the server and back, taken from the SDK's calls of `fetch`.
 import type { Progress } from "@blindrank/client-sdk";
 import { useState } from "react";
-import { send } from "./send.ts";
+import { send } from "../state/send.ts";
 
 /** Enough for a pattern of 24 by 12 tiles. */
 export const SAMPLE_BYTES = 36;
