@@ -14,7 +14,7 @@ import { connect } from "blindrank/client";
 import { startServer } from "blindrank/server";
 import { afterAll, describe, expect, test } from "vitest";
 import { sealManifest } from "../packages/client-sdk/src/hosted/manifest.ts";
-import { KeySet } from "../packages/client-sdk/src/keys/key-set.ts";
+import { KeySet } from "../packages/client-sdk/src/key-set.ts";
 import { ROOT } from "./support/processes.ts";
 
 const textOf = (path) => readFileSync(join(ROOT, path), "utf8");

@@ -16,10 +16,11 @@ import {
 import * as sdk from "blindrank/client";
 import { startServer } from "blindrank/server";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { checkCharter, organiserToken } from "../packages/client-sdk/src/hosted/collection.ts";
+import { checkCharter } from "../packages/client-sdk/src/hosted/charter.ts";
 import { parseLink } from "../packages/client-sdk/src/hosted/invitation.ts";
 import { openManifest } from "../packages/client-sdk/src/hosted/manifest.ts";
-import { encryptorOf, holderOf, KeySet, PublicKey } from "../packages/client-sdk/src/keys/key-set.ts";
+import { organiserToken } from "../packages/client-sdk/src/hosted/organiser.ts";
+import { encryptorOf, holderOf, KeySet, PublicKey } from "../packages/client-sdk/src/key-set.ts";
 import { readFields } from "../packages/client-sdk/src/values/fields.ts";
 import { readTree } from "./support/imports.ts";
 import { ROOT } from "./support/processes.ts";

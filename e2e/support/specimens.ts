@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { charterFormat, evaluationKeyFormat, inputFormat, resultFormat } from "@blindrank/shared-protocol";
 import { openManifest } from "../../packages/client-sdk/src/hosted/manifest.ts";
-import { KeySet, PublicKey, secretFor } from "../../packages/client-sdk/src/keys/key-set.ts";
+import { KeySet, PublicKey, secretFor } from "../../packages/client-sdk/src/key-set.ts";
 import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
 
 export const stored = (name, folder = "v1") =>

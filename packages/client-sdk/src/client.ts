@@ -12,7 +12,7 @@ import type { Category, CategoryOptions, NumberOptions, ScoreQuery } from "./cod
 import { Collections } from "./hosted/collections.ts";
 import { Datasets } from "./hosted/datasets.ts";
 import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
-import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./keys/key-set.ts";
+import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
 import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";

@@ -4,7 +4,7 @@ import { inspect } from "node:util";
 import { expect, test } from "vitest";
 import * as bundled from "../dist/index.js";
 import * as sdk from "./index.ts";
-import { holderOf } from "./keys/key-set.ts";
+import { holderOf } from "./key-set.ts";
 
 const BUILT_IN = ["constructor", "length", "name", "prototype"];
 const membersOf = (object) => Reflect.ownKeys(object).filter((name) => !BUILT_IN.includes(name));

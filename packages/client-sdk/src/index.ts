@@ -20,8 +20,8 @@ export { type Collection, openCollection, type Receipt } from "./hosted/collecti
 export type { CollectionInfo, CollectionOptions, Collections } from "./hosted/collections.ts";
 export type { DatasetInfo, DatasetOptions, Datasets } from "./hosted/datasets.ts";
 export type { Progress, Report, RunOptions } from "./job.ts";
+export { type CryptoOptions, KeySet, PublicKey } from "./key-set.ts";
 export type { CryptoKind } from "./keys/holder.ts";
-export { type CryptoOptions, KeySet, PublicKey } from "./keys/key-set.ts";
 export { prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
 export type { Question } from "./question.ts";
 export type { Answer, Entry } from "./values/answers.ts";

@@ -1,8 +1,8 @@
 // For this repository's tests and benchmark, which look at raw slots. It is no public API, and may change at any time.
 export { categoriesCodec, numbersCodec, samplesCodec } from "./codecs.ts";
-export { organiserToken } from "./hosted/collection.ts";
 export { decoderOf } from "./hosted/manifest.ts";
-export { encryptorOf, holderOf } from "./keys/key-set.ts";
+export { organiserToken } from "./hosted/organiser.ts";
+export { encryptorOf, holderOf } from "./key-set.ts";
 export { PublicEncryptor } from "./keys/public-encryptor.ts";
 export { checkPlan } from "./plan-check.ts";
 export { type Codec, inputSlots, readAnswer } from "./question.ts";

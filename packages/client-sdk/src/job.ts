@@ -9,7 +9,7 @@ import {
   throwIfCancelled,
   uploadHashed,
 } from "@blindrank/shared-protocol";
-import { type KeySet, keyMakers } from "./keys/key-set.ts";
+import { type KeySet, keyMakers } from "./key-set.ts";
 import { inOrder, type Maker, patient, Stopwatch } from "./pipeline.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";

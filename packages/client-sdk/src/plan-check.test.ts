@@ -1,6 +1,6 @@
 import { nttPrimes, Parameters } from "@blindrank/ckks";
 import { describe, expect, test } from "vitest";
-import { KeySet } from "./keys/key-set.ts";
+import { KeySet } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { prepare } from "./prepare.ts";
 

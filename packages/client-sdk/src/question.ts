@@ -7,7 +7,7 @@ import {
   type Plan,
   resultFormat,
 } from "@blindrank/shared-protocol";
-import { encryptorOf, holderOf, type KeySet, PublicKey } from "./keys/key-set.ts";
+import { encryptorOf, holderOf, type KeySet, PublicKey } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { invalid } from "./values/cells.ts";
 import { implausible, readFields } from "./values/fields.ts";

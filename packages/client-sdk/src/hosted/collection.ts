@@ -3,8 +3,6 @@ import {
   BlindrankError,
   type Call,
   type Charter,
-  type CheckedQuery,
-  charterFormat,
   checkRequest,
   createCall,
   download,
@@ -14,31 +12,23 @@ import {
   type Query,
   type Rules,
   randomId,
-  sha256,
   textSchema,
-  toHex,
   validate,
 } from "@blindrank/shared-protocol";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
+import { type CryptoOptions, checkKeySet, cryptoOf, encryptorOf, type KeySet, PublicKey } from "../key-set.ts";
 import type { CryptoKind } from "../keys/holder.ts";
-import {
-  type CryptoOptions,
-  checkKeySet,
-  cryptoOf,
-  encryptorOf,
-  type KeySet,
-  PublicKey,
-  secretFor,
-} from "../keys/key-set.ts";
-import { checkStored, holdsLevels, refusePlan } from "../plan-check.ts";
 import { platform } from "../platform.ts";
 import type { Answers } from "../prepare.ts";
 import { decryptAnswer } from "../question.ts";
 import { invalid, show } from "../values/cells.ts";
 import { quantise } from "../values/format.ts";
 import { contributionSlots } from "../values/slots.ts";
-import { type Invitation, parseLink } from "./invitation.ts";
+import { allowanceOf, pick } from "./allowance.ts";
+import { readCharter, tampered } from "./charter.ts";
+import { parseLink } from "./invitation.ts";
 import { decoderOf } from "./manifest.ts";
+import { listEntries, organiserCall } from "./organiser.ts";
 import { checkId } from "./pages.ts";
 
 export interface SubmitOptions extends Pick<RunOptions, "signal"> {
@@ -51,28 +41,6 @@ export interface Receipt {
   readonly receipt: string;
   /** The entry's id in the organiser's list. */
   readonly entry: string;
-}
-
-/** The organiser's token comes from the key set, so that the key set is all there is to keep. */
-export async function organiserToken(keys: KeySet, id: string): Promise<string> {
-  return toHex(await secretFor(keys, `organiser ${id}`));
-}
-
-function tampered(what: string): never {
-  const message = `The server's ${what} does not match the link's fingerprint. Nothing was sent. Ask the organiser for the link again.`;
-  throw new BlindrankError("UNSAFE_PLAN", message);
-}
-
-function covers(allowed: CheckedQuery, asked: CheckedQuery): boolean {
-  if (!("q" in allowed && "q" in asked)) return JSON.stringify(allowed) === JSON.stringify(asked);
-  return [asked.q].flat().every((q) => [allowed.q].flat().includes(q));
-}
-
-/** The asked-for part of an allowed query's answer. */
-function pick(allowed: CheckedQuery, asked: CheckedQuery, answer: unknown): unknown {
-  if (!("q" in allowed && "q" in asked)) return answer;
-  const at = (q: number): unknown => [answer].flat()[[allowed.q].flat().indexOf(q)];
-  return Array.isArray(asked.q) ? asked.q.map(at) : at(asked.q);
 }
 
 /** A contributor cannot change the format, so the cure is another than for a column. */
@@ -146,11 +114,14 @@ export class Collection {
     const requestOf = (length: number, list: readonly Query[]): ReturnType<typeof checkRequest> =>
       checkRequest({ input: { kind: "numbers", length, levels: rules.levels }, queries: list, encryption: "public" });
     // Before the collection is closed for nothing.
-    const asked = requestOf(rules.capacity, queries).queries.map((query) => ({ query, index: this.#allowance(query) }));
+    const asked = requestOf(rules.capacity, queries).queries.map((query) => ({
+      query,
+      index: allowanceOf(rules.allow, query),
+    }));
     const trip = new Trip(await this.#asOrganiser(keys), options);
     const { entries: length, job } = await trip.call("collections.close", { id });
     // Callers look a winner up once they have an answer. Asking then would tell the server that its result decrypted.
-    this.#closed = { keys, entries: await this.#list(trip.call) };
+    this.#closed = { keys, entries: await listEntries(trip.call, this.#charter) };
     const request = requestOf(length, rules.allow);
     const decoder = decoderOf(request, {
       length,
@@ -169,39 +140,12 @@ export class Collection {
   /** For the organiser: each entry's id and label, in the order that answers count them. */
   async entries(keys: KeySet): Promise<Entries> {
     if (this.#closed && this.#closed.keys === keys) return structuredClone(this.#closed.entries);
-    return this.#list(await this.#asOrganiser(keys));
-  }
-
-  async #list(call: Call): Promise<Entries> {
-    const entries: Entries = [];
-    for (;;) {
-      const page = await call("collections.entries", { id: this.id, offset: entries.length });
-      if (entries.push(...page) >= this.rules.capacity || page.length === 0) return entries;
-    }
-  }
-
-  #allowance(query: CheckedQuery): number {
-    const { allow } = this.#charter.rules;
-    const index = allow.findIndex((allowed) => covers(allowed, query));
-    if (index >= 0) return index;
-    throw new BlindrankError(
-      "FORBIDDEN",
-      `The collection does not allow ${JSON.stringify(query)}. Ask one of ${JSON.stringify(allow)}.`,
-    );
+    return listEntries(await this.#asOrganiser(keys), this.#charter);
   }
 
   async #asOrganiser(keys: KeySet): Promise<Call> {
     checkKeySet(keys, this.#crypto);
-    const call = createCall({ ...this.#endpoint, token: await organiserToken(keys, this.id) });
-    await call("collections.describe", { id: this.id }).catch((cause) => {
-      if (cause.code !== "UNAUTHORIZED") throw cause;
-      throw new BlindrankError(
-        "FORBIDDEN",
-        "This key set is not the organiser's. Use the one that made the collection.",
-        { cause },
-      );
-    });
-    return call;
+    return organiserCall(this.#endpoint, keys, this.id);
   }
 
   async #send(value: number, receipt: string, replace: boolean, { label, signal }: SubmitOptions): Promise<Receipt> {
@@ -233,15 +177,6 @@ export class Collection {
   }
 }
 
-export function checkCharter({ rules, stored }: Pick<Charter, "rules" | "stored">): void {
-  checkStored(stored);
-  const { layout } = stored;
-  const { levels } = quantise([], rules.format);
-  if (levels !== rules.levels || layout.parts > layout.period || !holdsLevels(layout, levels)) {
-    refusePlan("its layout cannot hold the collection's values");
-  }
-}
-
 /** Needs no token but the one in the link. */
 export async function openCollection(
   link: string | URL,
@@ -249,7 +184,8 @@ export async function openCollection(
 ): Promise<Collection> {
   platform.check();
   const crypto = cryptoOf(options);
-  const { url, id, token, fingerprint }: Invitation = parseLink(link);
+  const invitation = parseLink(link);
+  const { url, id, token } = invitation;
   const endpoint = { url, retrySeconds: options.retrySeconds, fetch: options.fetch };
   const call = createCall({ ...endpoint, token });
   const { charter: bytes } = await call("collections.describe", { id }).catch((cause) => {
@@ -260,8 +196,5 @@ export async function openCollection(
       { cause },
     );
   });
-  const charter = (await sha256(bytes)) === fingerprint ? charterFormat.decode(bytes) : tampered("collection");
-  if (charter.id !== id) tampered("collection");
-  checkCharter(charter);
-  return new Collection(charter, endpoint, call, crypto);
+  return new Collection(await readCharter(bytes, invitation), endpoint, call, crypto);
 }

@@ -9,12 +9,13 @@ import {
   storedOf,
 } from "@blindrank/shared-protocol";
 import { Trip } from "../job.ts";
-import type { KeySet } from "../keys/key-set.ts";
+import type { KeySet } from "../key-set.ts";
 import { checkPlan } from "../plan-check.ts";
 import { invalid } from "../values/cells.ts";
 import { type DeclaredFormat, quantise } from "../values/format.ts";
-import { checkCharter, organiserToken } from "./collection.ts";
+import { checkCharter } from "./charter.ts";
 import { linkOf } from "./invitation.ts";
+import { organiserToken } from "./organiser.ts";
 import { allPages, checkId } from "./pages.ts";
 
 /** With fewer, an answer would come close to naming one entry's value. */

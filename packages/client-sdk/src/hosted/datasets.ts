@@ -13,7 +13,7 @@ import {
 import { z } from "zod";
 import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
-import type { KeySet } from "../keys/key-set.ts";
+import type { KeySet } from "../key-set.ts";
 import { checkPlan } from "../plan-check.ts";
 import { type Codec, decryptAnswer, Question } from "../question.ts";
 import type { Answer } from "../values/answers.ts";

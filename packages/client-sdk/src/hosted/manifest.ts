@@ -1,7 +1,7 @@
 // What it takes to read a dataset's answers. The server keeps it, sealed, so that the key set is all a user must keep.
 import { BlindrankError, bytesSchema, type CheckedRequest, defineFormat } from "@blindrank/shared-protocol";
 import { z } from "zod";
-import { type KeySet, secretFor } from "../keys/key-set.ts";
+import { type KeySet, secretFor } from "../key-set.ts";
 import { seal, unseal } from "../keys/sealing.ts";
 import type { Decoder } from "../question.ts";
 import { answerOf } from "../values/answers.ts";

@@ -2,8 +2,8 @@
 import { blockBytes, Parameters, randomSeed, UniformStream, withScratch } from "@blindrank/ckks";
 import { resultFormat } from "@blindrank/shared-protocol";
 import { afterEach, expect, test, vi } from "vitest";
+import { holderOf, KeySet, secretFor } from "../key-set.ts";
 import { decryptAnswer } from "../question.ts";
-import { holderOf, KeySet, secretFor } from "./key-set.ts";
 import { PublicEncryptor } from "./public-encryptor.ts";
 import { seal, unseal } from "./sealing.ts";
 import { SecretKey } from "./secret-key.ts";

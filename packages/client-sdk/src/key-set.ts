@@ -13,13 +13,13 @@ import {
   seedSchema,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
-import { inOrder, type Maker } from "../pipeline.ts";
-import { checkPlan } from "../plan-check.ts";
-import { platform } from "../platform.ts";
-import { isSecret } from "../seal/secret.ts";
-import { invalid, show } from "../values/cells.ts";
-import type { CryptoKind, Encryptor, KeyHolder, Shelf } from "./holder.ts";
-import { derive, isProtected, protect, unprotect, usingUp } from "./sealing.ts";
+import type { CryptoKind, Encryptor, KeyHolder, Shelf } from "./keys/holder.ts";
+import { derive, isProtected, protect, unprotect, usingUp } from "./keys/sealing.ts";
+import { inOrder, type Maker } from "./pipeline.ts";
+import { checkPlan } from "./plan-check.ts";
+import { platform } from "./platform.ts";
+import { isSecret } from "./seal/secret.ts";
+import { invalid, show } from "./values/cells.ts";
 
 const keySetFormat = defineFormat("key set", 1, z.object({ id: idSchema, seed: seedSchema }));
 
