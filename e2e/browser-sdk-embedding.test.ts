@@ -19,9 +19,9 @@ import type { Browser } from "playwright-core";
 import * as vite from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import webpack from "webpack";
+import { freePort } from "../bench/src/port.ts";
 import { launchBrowser } from "./support/browser.ts";
 import { ROOT, runNode } from "./support/processes.ts";
-import { freePort } from "./support/redis.ts";
 import { expectRanks, RANKS } from "./support/sample-app.ts";
 import { type Site, startSite, strictPolicy } from "./support/site.ts";
 

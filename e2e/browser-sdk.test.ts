@@ -6,9 +6,9 @@ import { connect, KeySet } from "blindrank/client";
 import { type Server, startServer } from "blindrank/server";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { freePort } from "../bench/src/port.ts";
 import { launchBrowser, openTab, openTabIn, sendAsBlobs, type Tab } from "./support/browser.ts";
 import { ROOT, runNode } from "./support/processes.ts";
-import { freePort } from "./support/redis.ts";
 import { type Site, startSite, strictPolicy } from "./support/site.ts";
 
 const BUILD = join(ROOT, "packages/client-sdk/dist/browser");

@@ -12,8 +12,9 @@ import { Redis } from "ioredis";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Flows } from "../apps/eval-server/src/cluster/flows.ts";
 import { TASK_QUEUE } from "../apps/eval-server/src/cluster/redis.ts";
+import { freePort } from "../bench/src/port.ts";
 import { type Running, runNode, startNode } from "./support/processes.ts";
-import { firstTicket, freePort, startRedis } from "./support/redis.ts";
+import { firstTicket, startRedis } from "./support/redis.ts";
 
 const CLI = "apps/cli/bin/blindrank.js";
 const TOKEN = "a-token-for-tests";

@@ -10,9 +10,10 @@ import { KeySet, PublicKey, prepare } from "blindrank/client";
 import { Engine } from "blindrank/engine";
 import fc from "fast-check";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { isRight, plainAnswer } from "../bench/src/reference.ts";
+import { collect } from "../bench/src/collect.ts";
+import { plainAnswer } from "../bench/src/reference.ts";
 import { everyQuery, madeUp } from "./support/arbitraries.ts";
-import { collect } from "./support/collect.ts";
+import { expectRight } from "./support/exact.ts";
 import { ROOT } from "./support/processes.ts";
 
 const RANK = { type: "rank" };
@@ -54,12 +55,7 @@ async function ask(values, queries, options = {}) {
 }
 
 async function expectExact(values, queries, options = {}) {
-  const answers = await ask(values, queries, options);
-  queries.forEach((query, i) => {
-    // Plain code rounds an interpolation more often, which `isRight` allows for.
-    const expected = isRight(values, query, answers[i]) ? answers[i] : plainAnswer(values, query);
-    expect(answers[i], JSON.stringify(query)).toEqual(expected);
-  });
+  expectRight(values, queries, await ask(values, queries, options));
 }
 
 describe("answers are exact", () => {

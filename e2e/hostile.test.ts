@@ -5,7 +5,7 @@ import { CONTENT_TYPE, decodeFrame, encodeFrame, randomId } from "@blindrank/sha
 import { connect, KeySet, openCollection, PublicKey, prepare } from "blindrank/client";
 import { Engine } from "blindrank/engine";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { collect } from "./support/collect.ts";
+import { collect } from "../bench/src/collect.ts";
 import { failure, question, RANKS, sha256, VALUES } from "./support/http.ts";
 import { startPopulated } from "./support/populated.ts";
 import { evaluate } from "./support/rig.ts";

@@ -3,9 +3,9 @@ import { numbersCodec } from "@blindrank/client-sdk/internal";
 import { designByCounting, designByRounds } from "@blindrank/server-engine/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isRight, plainAnswer } from "../bench/src/reference.ts";
 import { simulateCodec } from "../bench/src/simulation.ts";
 import { everyQuery, madeUp, queries } from "./support/arbitraries.ts";
+import { expectRight } from "./support/exact.ts";
 
 const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
 
@@ -13,12 +13,7 @@ async function expectExact(vectors, asked, levels, encryption = "secret", design
   const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });
   const { answer, error, plan } = await simulateCodec(codec, { seed: levels, designOf: designBy });
   expect(error).toBeLessThanOrEqual(plan.errorBound);
-  vectors.forEach((values, instance) => {
-    asked.forEach((query, i) => {
-      if (!isRight(values, query, answer[instance][i]))
-        expect(answer[instance][i], JSON.stringify(query)).toEqual(plainAnswer(values, query));
-    });
-  });
+  for (const [instance, values] of vectors.entries()) expectRight(values, asked, answer[instance]);
 }
 
 function cases(maxLength, maxBatch) {

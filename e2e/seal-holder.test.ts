@@ -9,9 +9,9 @@ import { connect, KeySet, openCollection, PublicKey, prepare } from "blindrank/c
 import { Engine } from "blindrank/engine";
 import { startServer } from "blindrank/server";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { collect } from "../bench/src/collect.ts";
 import { SealContext } from "../packages/client-sdk/src/seal/context.ts";
 import { coefficientsOf } from "../packages/client-sdk/src/seal/secret.ts";
-import { collect } from "./support/collect.ts";
 import { ROOT, runNode } from "./support/processes.ts";
 import { distance, evaluate, rotated, scattered } from "./support/rig.ts";
 import { Oracle, seal } from "./support/seal.ts";

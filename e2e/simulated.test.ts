@@ -2,21 +2,17 @@
 import { categoriesCodec, numbersCodec, samplesCodec } from "@blindrank/client-sdk/internal";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { isRight, plainAnswer, plainMode } from "../bench/src/reference.ts";
+import { plainMode } from "../bench/src/reference.ts";
 import { simulateCodec } from "../bench/src/simulation.ts";
 import { columns, everyQuery, madeUp, queries, questions } from "./support/arbitraries.ts";
+import { expectRight } from "./support/exact.ts";
 
 const runs = (count) => ({ numRuns: count, endOnFailure: true });
 
 async function expectExact(vectors, asked, options = {}) {
   const { answer, error, plan } = await simulateCodec(numbersCodec(vectors, asked, options));
   expect(error).toBeLessThanOrEqual(plan.errorBound);
-  vectors.forEach((values, instance) => {
-    asked.forEach((query, i) => {
-      if (!isRight(values, query, answer[instance][i]))
-        expect(answer[instance][i], JSON.stringify(query)).toEqual(plainAnswer(values, query));
-    });
-  });
+  for (const [instance, values] of vectors.entries()) expectRight(values, asked, answer[instance]);
 }
 
 describe("every answer equals that of plain code", () => {

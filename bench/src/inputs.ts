@@ -24,9 +24,3 @@ export function loadValues(file: string | undefined, column: string | undefined)
   const bytes = readFileSync(userPath(file));
   return readNumbers(bytes, { column }).cells.filter((cell) => cell !== null);
 }
-
-export async function collect(blobs: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
-  const all: Uint8Array[] = [];
-  for await (const blob of blobs) all.push(blob);
-  return all;
-}

@@ -4,7 +4,7 @@ import { instructionSets } from "@blindrank/ckks/native";
 import { KeySet, prepare } from "@blindrank/client-sdk";
 import { Engine } from "@blindrank/server-engine";
 import { startKernelClock } from "@blindrank/server-engine/internal";
-import { collect } from "./inputs.ts";
+import { collect } from "./collect.ts";
 import { isRight } from "./reference.ts";
 import { startTable, verdict } from "./table.ts";
 

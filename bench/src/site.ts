@@ -1,12 +1,12 @@
 // The processes and folders of a hosting benchmark.
-import { type ChildProcess, execFileSync, fork, spawn } from "node:child_process";
+import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { ServerOptions } from "@blindrank/eval-server";
+import { freePort } from "./port.ts";
+import { findRedis, spawnRedis } from "./redis.ts";
 
 export interface ServerProcess {
   readonly endpoint: { readonly url: string; readonly token: string };
@@ -20,14 +20,6 @@ export function hear<Message>(child: ChildProcess, question?: string): Promise<M
     child.once("message", (message) => resolve(message as Message)).once("exit", fail);
     if (question) child.send(question, (error) => error && fail());
   });
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 export class Site {
@@ -61,18 +53,10 @@ export class Site {
 
   /** Answers its URL. */
   async startRedis(): Promise<string> {
-    const finder = fileURLToPath(new URL("../../scripts/redis.js", import.meta.url));
-    const program = execFileSync(process.execPath, [finder], { encoding: "utf8" }).trim();
-    const port = await freePort();
-    const child = spawn(program, ["--port", String(port), "--bind", "127.0.0.1", "--save", ""], { cwd: this.folder });
+    const [program, port] = [findRedis(), await freePort()];
+    const { child, ready } = spawnRedis(program, port, this.folder);
     this.#children.push(child);
-    return new Promise((resolve, reject) => {
-      let output = "";
-      child.stdout.on("data", (text) => {
-        output += text;
-        if (output.includes("Ready to accept connections")) resolve(`redis://127.0.0.1:${port}`);
-      });
-      child.on("error", reject).on("close", () => reject(new Error(`Redis did not start: ${output}`)));
-    });
+    await ready;
+    return `redis://127.0.0.1:${port}`;
   }
 }

@@ -3,7 +3,8 @@ import { type DeclaredFormat, KeySet, prepare, type Query } from "@blindrank/cli
 import { checkPlan, holderOf } from "@blindrank/client-sdk/internal";
 import { Engine } from "@blindrank/server-engine";
 import { resultFormat } from "@blindrank/shared-protocol";
-import { collect, madeUp } from "./inputs.ts";
+import { collect } from "./collect.ts";
+import { madeUp } from "./inputs.ts";
 import { isRight } from "./reference.ts";
 import { worstError } from "./simulation.ts";
 import { startTable, verdict } from "./table.ts";

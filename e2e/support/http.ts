@@ -7,7 +7,7 @@ import { CHUNK_BYTES, CONTENT_TYPE, decodeFrame, download, encodeFrame } from "@
 import { prepare } from "blindrank/client";
 import { startServer } from "blindrank/server";
 import { expect, onTestFinished } from "vitest";
-import { collect } from "./collect.ts";
+import { collect } from "../../bench/src/collect.ts";
 import { ROOT } from "./processes.ts";
 
 export const CLI = join(ROOT, "apps/cli/bin/blindrank.js");

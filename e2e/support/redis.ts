@@ -1,11 +1,11 @@
 // A real Redis of a test's own, which keeps nothing on disk.
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import type { Redis } from "ioredis";
 import { onTestFinished, vi } from "vitest";
-import { ROOT } from "./processes.ts";
+import { freePort } from "../../bench/src/port.ts";
+import { findRedis, spawnRedis } from "../../bench/src/redis.ts";
 
 export interface RedisServer {
   readonly url: string;
@@ -13,32 +13,16 @@ export interface RedisServer {
   restart(): Promise<void>;
 }
 
-/** A port on which nothing listens. */
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
-
-function launch(program: string, port: number): Promise<ChildProcess> {
-  const args = ["--port", String(port), "--bind", "127.0.0.1", "--save", "", "--dbfilename", `none-${port}.rdb`];
-  const child = spawn(program, args, { cwd: tmpdir() });
+async function launch(program: string, port: number): Promise<ChildProcess> {
+  const { child, ready } = spawnRedis(program, port, tmpdir());
   onTestFinished(() => void child.kill("SIGKILL"));
-  return new Promise((resolve, reject) => {
-    let output = "";
-    child.stdout.on("data", (text) => {
-      output += text;
-      if (output.includes("Ready to accept connections")) resolve(child);
-    });
-    child.on("error", reject).on("close", () => reject(new Error(`Redis did not start: ${output}`)));
-  });
+  await ready;
+  return child;
 }
 
 /** It is killed when the test ends. */
 export async function startRedis(): Promise<RedisServer> {
-  const program = execFileSync(process.execPath, ["scripts/redis.js"], { cwd: ROOT, encoding: "utf8" }).trim();
+  const program = findRedis();
   const port = await freePort();
   let child = await launch(program, port);
   return {

@@ -1,5 +1,0 @@
-export async function collect(blobs) {
-  const all = [];
-  for await (const blob of blobs) all.push(blob);
-  return all;
-}
