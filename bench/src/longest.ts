@@ -1,4 +1,4 @@
-// Every query on the longest input, in the simulator: under encryption that would take hours.
+// Every query on the longest input, in the simulator: under encryption some would take hours.
 import type { Query } from "@blindrank/client-sdk";
 import { categoriesCodec, numbersCodec } from "@blindrank/client-sdk/internal";
 import { MAX_LENGTH } from "@blindrank/shared-protocol";
