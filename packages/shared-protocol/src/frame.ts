@@ -23,9 +23,9 @@ const BYTES = "$bytes";
 /** Other languages write large whole numbers in 64 bits, and mean the same as we do by a double. */
 const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false, int64AsType: "number" });
 
-function damaged(fault: string, cause?: unknown): BlindrankError {
+function damaged(fault: string): BlindrankError {
   const message = `These bytes are not a whole blindrank message: ${fault}. Pass them on exactly as they were made.`;
-  return new BlindrankError("INVALID_MESSAGE", message, { cause });
+  return new BlindrankError("INVALID_MESSAGE", message);
 }
 
 export function newerVersion(what: string, version: number): BlindrankError {
@@ -79,14 +79,13 @@ export function encodeFrame(value: unknown): Uint8Array<ArrayBuffer> {
   return joinParts(frameParts(value));
 }
 
+/** A wrong length can make a secret's bytes part of the header, so the error tells nothing of what was found there. */
 function unpackHeader(header: Uint8Array): unknown {
-  if (!isPlainMsgpack(header)) throw damaged("the header holds more than plain data");
   try {
     // A copy, since `header` may be a view of shared memory, which TextDecoder refuses.
-    return packr.unpack(Uint8Array.from(header));
-  } catch (cause) {
-    throw damaged("the header is not msgpack", cause);
-  }
+    if (isPlainMsgpack(header)) return packr.unpack(Uint8Array.from(header));
+  } catch {}
+  throw damaged("the header is not msgpack, or holds more than plain data");
 }
 
 /** Byte arrays in the value are views of `frame`, and may be unaligned. */
