@@ -33,8 +33,9 @@ export async function benchmarkThreads(values: readonly number[], machines: read
         await measure(job, machine, 4, Infinity),
       ];
       const [alone, shared] = runs.map(({ warm }) => warm as number);
-      right &&= runs.every((run) => run.right);
-      print([name, machine.kernels, ...[alone, shared, alone / shared].map((x) => x.toFixed(2)), verdict(right)]);
+      const bothRight = runs.every((run) => run.right);
+      right &&= bothRight;
+      print([name, machine.kernels, ...[alone, shared, alone / shared].map((x) => x.toFixed(2)), verdict(bothRight)]);
     }
   }
   const idle = await idleCpuSeconds(threads);
