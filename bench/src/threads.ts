@@ -5,7 +5,7 @@ import { Site } from "./site.ts";
 import { type Machine, measure, parseJob } from "./speed.ts";
 import { startTable, verdict } from "./table.ts";
 
-const JOBS = ["sort:128", "rank:1024", "sort:128:16bit"];
+const JOBS = ["sort:128", "rank:1024", "sort:128:16bit", "sort:1024"];
 /** After a job, the collector and the clean-up need a moment. */
 const SETTLE_MS = 2000;
 const IDLE_MS = 5000;
