@@ -2,7 +2,6 @@ export {
   composeCoefficients,
   liftLimb,
   offsetLimb,
-  type SplitCoefficients,
   splitCoefficients,
 } from "./coefficients.ts";
 export { Encoder } from "./encoder.ts";
@@ -14,7 +13,7 @@ export { inverseMod, multiplyMod, productMod, reduce } from "./modular.ts";
 export { largestResidue, packedBytes } from "./packing.ts";
 export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./parameters.ts";
 export { nttPrimes } from "./primes.ts";
-export { createPrivateRing, type PrivateRing } from "./private-ring.ts";
+export { createPrivateRing } from "./private-ring.ts";
 export { encryptPublicly } from "./public-key.ts";
 export { fillTwiddles, galoisElement, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
 export { randomSeed, sampleError, sampleTernary } from "./sampling.ts";

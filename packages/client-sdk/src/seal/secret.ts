@@ -5,7 +5,7 @@ import { RING_DIMENSIONS } from "@blindrank/ckks";
 const startOf = (ringDimension: number): number => ringDimension - RING_DIMENSIONS[0];
 
 /** Each coefficient takes two bits, as itself plus 2. So bytes that a disk has zeroed are no secret at all. */
-export const SECRET_BYTES = RING_DIMENSIONS.reduce((sum, ringDimension) => sum + ringDimension) / 4;
+const SECRET_BYTES = RING_DIMENSIONS.reduce((sum, ringDimension) => sum + ringDimension) / 4;
 
 export function isSecret(bytes: Uint8Array): boolean {
   return bytes.length === SECRET_BYTES && bytes.every((byte) => ((byte | (byte >> 1)) & 0x55) === 0x55);
