@@ -99,8 +99,8 @@ describe.each([
 
   test("has its licences, and no addon, test or foreign package", () => {
     const { files } = tarballs[name];
-    const licences = ["LICENSE", `${sdk}dist/NOTICES.txt`, `${sdk}dist/browser/NOTICES.txt`];
-    expect(files).toEqual(expect.arrayContaining(licences));
+    const notices = ["NOTICES.txt", "browser/NOTICES.txt", "browser/seal-NOTICES.txt"];
+    expect(files).toEqual(expect.arrayContaining(["LICENSE", ...notices.map((file) => `${sdk}dist/${file}`)]));
     expect(files.filter((file) => /\.node$|\.test\.|node_modules\//.test(file))).toEqual([]);
   });
 });
@@ -137,7 +137,7 @@ describe.each([
     const [worker] = /worker-[\w-]+\.js/.exec(await read(script));
     expect(await read(`/assets/${worker}`)).toContain("WebAssembly");
     expect(await read("/licenses.md")).toContain("react");
-    expect(await read("/NOTICES.txt")).toMatch(/msgpackr.*SIL Open Font License/s);
+    expect(await read("/NOTICES.txt")).toMatch(/msgpackr.*node-seal.*SIL Open Font License/s);
   });
 
   test("a strict TypeScript program compiles against the three entries, and runs", async () => {
@@ -163,6 +163,11 @@ describe("in the tarball's install", () => {
     await run(project, ["npm", "rebuild", "blindrank"], env);
     const plan = await run(project, ["npx", "blindrank", "plan", "rank", "--length", "3", "--json"]);
     expect(JSON.parse(plan).kernels).toBe(kernels);
+  });
+
+  test("SEAL can hold the key", async () => {
+    const report = await run(project, ["npx", "blindrank", "rank", "file.csv", "--crypto", "seal", "--json"]);
+    expect(JSON.parse(report).result).toEqual([3, 1, 2]);
   });
 
   test("a bundler takes blindrank/client for browsers, with its worker", async () => {

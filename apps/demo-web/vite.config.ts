@@ -4,16 +4,17 @@ import { dirname, join } from "node:path";
 import { defineConfig, type Plugin } from "vite";
 
 /** Vite lists the libraries whose modules it bundles. It misses the fonts, and those that are inside the SDK. */
-const OTHER_LICENCES = {
-  "@blindrank/client-sdk": "dist/browser/NOTICES.txt",
-  "@fontsource-variable/bricolage-grotesque": "LICENSE",
-  "@fontsource-variable/instrument-sans": "LICENSE",
-};
+const OTHER_LICENCES = [
+  ["@blindrank/client-sdk", "dist/browser/NOTICES.txt"],
+  ["@blindrank/client-sdk", "dist/browser/seal-NOTICES.txt"],
+  ["@fontsource-variable/bricolage-grotesque", "LICENSE"],
+  ["@fontsource-variable/instrument-sans", "LICENSE"],
+];
 
 const notices: Plugin = {
   name: "notices",
   generateBundle() {
-    const texts = Object.entries(OTHER_LICENCES).map(([name, file]) => {
+    const texts = OTHER_LICENCES.map(([name, file]) => {
       const folder = dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
       return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
     });
