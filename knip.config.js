@@ -1,0 +1,37 @@
+// Finds unused files, exports and dependencies. Listed here is only what no import shows.
+import { readFileSync } from "node:fs";
+
+const { dependencies } = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
+
+export default {
+  includeEntryExports: true,
+  ignoreIssues: {
+    // The public API is for users, and the kernels are reached through WebAssembly.
+    "{apps/eval-server,packages/client-sdk,packages/server-engine}/src/{,paper/}index.ts": ["exports", "types"],
+    "packages/ckks/assembly/*.ts": ["exports"],
+    // Threads are started from these, not imported.
+    "packages/server-engine/package.json": ["subpaths"],
+  },
+  // Programs of the system.
+  ignoreBinaries: ["apt-get", "script"],
+  workspaces: {
+    ".": {
+      entry: ["examples/*.js", "e2e/fixtures/make*.js", "e2e/sample-app/main.js", "e2e/install-program.ts"],
+      ignoreDependencies: [
+        // They mirror the workspaces' own, which are checked there.
+        ...Object.keys(dependencies),
+        // The end-to-end tests reach every workspace. The root cannot list them, since no registry has them.
+        /^@blindrank\//,
+        // scripts/steps.js runs it.
+        "turbo",
+      ],
+    },
+    // Its style sheet names the fonts' files.
+    "apps/demo-web": { ignoreDependencies: [/^@fontsource-variable\//] },
+    bench: { entry: ["src/main.ts", "src/*-process.ts"] },
+    "packages/ckks": { entry: ["assembly/index.ts"] },
+    // The code that it bundles from shared-protocol needs this.
+    "packages/client-sdk": { ignoreDependencies: ["msgpackr"] },
+    "packages/server-engine": { entry: ["src/runtime/{worker,planner-thread}.ts"] },
+  },
+};
