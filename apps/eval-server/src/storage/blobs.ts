@@ -157,8 +157,8 @@ export class Blobs {
     return this.#noteDamage(hash, this.#files.read(hash, room));
   }
 
-  outline(hash: string): Promise<Uint8Array> {
-    return this.#noteDamage(hash, this.#files.outline(hash));
+  outline<Found>(hash: string, look: (frame: Uint8Array) => Found): Promise<Found> {
+    return this.#noteDamage(hash, this.#files.outline(hash, look));
   }
 
   piece(hash: string, offset: number): Promise<Piece> {

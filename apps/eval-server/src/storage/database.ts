@@ -15,6 +15,7 @@ export const PAGE_SIZE = 100;
 
 export class Database {
   readonly #sqlite: Sqlite.Database;
+  readonly #statements = new Map<string, Sqlite.Statement>();
   #inTransaction = false;
   readonly #afterCommit: (() => void)[] = [];
   /** The write-ahead log, if commits must reach the disk. */
@@ -39,12 +40,12 @@ export class Database {
   }
 
   run(sql: string, ...parameters: Parameter[]): void {
-    this.#sqlite.prepare(sql).run(parameters);
+    this.#statement(sql).run(parameters);
     this.#unsynced = true;
   }
 
   all<Row>(sql: string, ...parameters: Parameter[]): Row[] {
-    return this.#sqlite.prepare(sql).all(parameters) as Row[];
+    return this.#statement(sql).all(parameters) as Row[];
   }
 
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
@@ -107,7 +108,14 @@ export class Database {
     } catch {
       // On a full disk the log stays, and the next start reads it.
     }
+    this.#statements.clear();
     this.#sqlite.close();
+  }
+
+  #statement(sql: string): Sqlite.Statement {
+    const statement = this.#statements.get(sql) ?? this.#sqlite.prepare(sql);
+    this.#statements.set(sql, statement);
+    return statement;
   }
 
   #migrate(migrations: readonly string[]): void {

@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { BlindrankError, CHUNK_BYTES, FRAME_START_BYTES, type Piece, randomId } from "@blindrank/shared-protocol";
-import { borrowChunk } from "./chunks.ts";
+import { borrowChunk, returnChunk } from "./chunks.ts";
 import { hashOf } from "./hashing.ts";
 
 export class Damaged extends BlindrankError {
@@ -21,6 +21,8 @@ export class Files {
   readonly #blobs: string;
   readonly #uploads: string;
   readonly #removals = new Set<Promise<unknown>>();
+  /** One for all outlines: only its start is ever touched, but the collector would count each new one in full. */
+  #blank = new Uint8Array();
 
   constructor(folder: string) {
     [this.#blobs, this.#uploads] = ["blobs", "uploads"].map((name) => join(folder, name));
@@ -71,11 +73,18 @@ export class Files {
     return bytes;
   }
 
-  /** A frame at its full length, of which only the start is read: enough to tell what it is. */
-  async outline(hash: string): Promise<Uint8Array> {
-    const bytes = new Uint8Array(await this.#sizeOf(hash));
-    await this.#readAt(hash, 0, bytes.subarray(0, FRAME_START_BYTES));
-    return bytes;
+  /** Shows `look` a frame at its full length, of which only the start is read: enough to tell what it is. */
+  async outline<Found>(hash: string, look: (frame: Uint8Array) => Found): Promise<Found> {
+    const size = await this.#sizeOf(hash);
+    const start = borrowChunk(Math.min(size, FRAME_START_BYTES));
+    try {
+      await this.#readAt(hash, 0, start);
+      if (this.#blank.length < size) this.#blank = new Uint8Array(size);
+      this.#blank.set(start);
+      return look(this.#blank.subarray(0, size));
+    } finally {
+      returnChunk(start);
+    }
   }
 
   /** In a borrowed chunk. The first piece is only given once the whole file has been checked. */

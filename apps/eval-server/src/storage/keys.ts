@@ -17,7 +17,7 @@ export class Keys {
   async register(owner: string, keySet: string, hash: string): Promise<void> {
     const name = { space: owner, hash };
     this.#blobs.sizeOf(name);
-    const { ringDimension, spec, keySet: maker } = evaluationKeyFormat.decode(await this.#blobs.outline(hash));
+    const { ringDimension, spec, keySet: maker } = await this.#blobs.outline(hash, evaluationKeyFormat.decode);
     checkKeySet("The evaluation key", maker, keySet);
     // Again, since it may have made room for others while it was read.
     this.#blobs.sizeOf(name);
