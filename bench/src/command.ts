@@ -2,17 +2,15 @@
 import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { isRight } from "./reference.ts";
-import { Site } from "./site.ts";
+import { CLI, Site } from "./site.ts";
 import { type Job, type Machine, parseJob } from "./speed.ts";
 import { megabytes, startTable, verdict } from "./table.ts";
 import { createYardstick } from "./yardstick.ts";
 
 const JOBS = ["rank:128", "min:128", "median:128", "sort:128", "sort:128:16bit"];
 const RUNS = 3;
-const CLI = fileURLToPath(new URL("../../apps/cli/bin/blindrank.js", import.meta.url));
 /** Makes the process end its stderr with its peak memory in KiB. */
 const TELL_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 

@@ -1,12 +1,16 @@
 // The processes and folders of a hosting benchmark.
-import { type ChildProcess, fork } from "node:child_process";
+import { type ChildProcess, fork, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { createInterface, type Interface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import type { ServerOptions } from "@blindrank/eval-server";
 import { freePort } from "./port.ts";
 import { findRedis, spawnRedis } from "./redis.ts";
+
+export const CLI = fileURLToPath(new URL("../../apps/cli/bin/blindrank.js", import.meta.url));
 
 export interface ServerProcess {
   readonly endpoint: { readonly url: string; readonly token: string };
@@ -37,11 +41,17 @@ export class Site {
     }
   }
 
-  /** If `silent`, the caller reads its output. */
-  fork(name: "server" | "worker" | "probe" | "seal", args: string[], { silent = false } = {}): ChildProcess {
-    const child = fork(new URL(`./${name}-process.js`, import.meta.url), args, { silent });
+  fork(name: "server" | "probe" | "seal", args: string[]): ChildProcess {
+    const child = fork(new URL(`./${name}-process.js`, import.meta.url), args);
     this.#children.push(child);
     return child;
+  }
+
+  /** Runs the `blindrank` command, and answers the lines of its stderr. */
+  command(args: string[]): Interface {
+    const child = spawn(process.execPath, [CLI, ...args], { stdio: ["ignore", "inherit", "pipe"] });
+    this.#children.push(child);
+    return createInterface({ input: child.stderr });
   }
 
   /** A durable one, unless `options` say otherwise. */

@@ -1,9 +1,7 @@
 // One rank on one worker and on two, and what its tasks' times suggest for more.
-import { createInterface } from "node:readline";
-import type { Readable } from "node:stream";
 import { connect, prepare } from "@blindrank/client-sdk";
 import { isRight } from "./reference.ts";
-import { hear, Site } from "./site.ts";
+import { Site } from "./site.ts";
 import { type KernelKind, parseJob } from "./speed.ts";
 import { startTable, verdict } from "./table.ts";
 
@@ -26,13 +24,22 @@ function measure(values: readonly number[], workers: number, kernels: KernelKind
     const { endpoint } = await site.startServer(1, { redis });
     let stages = new Map<string, number[]>();
     for (let i = 0; i < workers; i++) {
-      const worker = site.fork("worker", [redis, endpoint.url, kernels], { silent: true });
-      createInterface({ input: worker.stderr as Readable }).on("line", (line) => {
-        if (!line.startsWith('{"level":30')) return console.error(line);
-        const { msg, kind, ms } = JSON.parse(line);
-        if (msg === "task finished") stages.set(kind, [...(stages.get(kind) ?? []), ms / 1000]);
+      const log = site.command([
+        "worker",
+        `--redis=${redis}`,
+        `--server=${endpoint.url}`,
+        `--kernels=${kernels}`,
+        "--threads=1",
+      ]);
+      await new Promise((ready, fail) => {
+        log.on("close", () => fail(new Error("A worker ended early. Its output says why.")));
+        log.on("line", (line) => {
+          if (!line.startsWith('{"level":30')) return console.error(line);
+          const { msg, kind, ms } = JSON.parse(line);
+          if (msg === "worker ready") ready(undefined);
+          if (msg === "task finished") stages.set(kind, [...(stages.get(kind) ?? []), ms / 1000]);
+        });
       });
-      await hear(worker);
     }
     const client = await connect(endpoint);
     const runs: Run[] = [];

@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import type { Server, ServerOptions } from "@blindrank/eval-server";
 import { type Command, Option } from "commander";
 import { addEngineFlags, dataOption, parseWhole, tokenOption } from "../arguments.ts";
@@ -95,6 +96,8 @@ async function work({
   memory,
   logLevel,
 }: Flags & { redis: string; server: string }): Promise<void> {
+  // V8 counts passing blobs towards a worker's small heap, and would collect all of it after every few megabytes.
+  setFlagsFromString("--heap-growing-percent=400");
   const { startWorker } = await import("@blindrank/eval-server");
   const worker = await startWorker({
     redis,

@@ -80,16 +80,18 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
   const log = createLogger(options.logLevel ?? "error");
   const redis = await connectRedis(options.redis, log);
   const processor = new Processor(engineOptions);
-  const cache = new BlobCache(CACHE_BYTES);
+  let job = { token: "", cache: new BlobCache(CACHE_BYTES) };
 
   async function take({ task, token }: Ticket): Promise<void> {
     const call = createCall({ url, token, retrySeconds: RETRY_SECONDS });
     try {
       const assignment = await call("work.describe", { task });
       if (!assignment) return;
+      // One job's values are of no use to the next, but their memory is.
+      if (token !== job.token) job = { token, cache: new BlobCache(CACHE_BYTES) };
       const [{ kind }, start] = [parse(assignment.task) as { kind: string }, performance.now()];
       log.info({ task, kind }, "task started");
-      await call("work.finish", { task, writes: await perform(processor, cache, call, assignment) });
+      await call("work.finish", { task, writes: await perform(processor, job.cache, call, assignment) });
       log.info({ task, kind, ms: Math.round(performance.now() - start) }, "task finished");
     } catch (error) {
       if (error instanceof BlindrankError && error.code === "UNAUTHORIZED") {
