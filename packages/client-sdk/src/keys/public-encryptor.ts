@@ -9,8 +9,8 @@ import {
   type Scratch,
   withScratch,
 } from "@blindrank/ckks";
-import { BlindrankError, type PackedCiphertext } from "@blindrank/shared-protocol";
-import type { Encryptor, Level, SeededCiphertext } from "./holder.ts";
+import type { PackedCiphertext } from "@blindrank/shared-protocol";
+import { checkPublicKey, type Encryptor, type Level, type SeededCiphertext } from "./holder.ts";
 
 /** Divides a polynomial by its last prime, rounding, adds a message, and packs it as the `index`-th of `body`. */
 function divideInto(
@@ -58,12 +58,7 @@ export class PublicEncryptor implements Encryptor {
   async encrypt({ chain, limbs, scale }: Level, slots: Float64Array): Promise<PackedCiphertext> {
     const { ringDimension } = chain;
     const key = this.#key;
-    if (key.ringDimension !== ringDimension || key.limbs <= limbs) {
-      throw new BlindrankError(
-        "INVALID_INPUT",
-        "This public key was made for another plan. Ask its holder for one that fits.",
-      );
-    }
+    checkPublicKey(key, ringDimension, limbs);
     return withScratch(chain, async (scratch) => {
       const body = new Uint8Array(packedBytes(ringDimension, 2 * limbs));
       for await (const [half, polynomial] of encryptPublicly(scratch, key, limbs + 1)) {
