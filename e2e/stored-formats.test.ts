@@ -25,7 +25,7 @@ import { readFields } from "../packages/client-sdk/src/values/fields.ts";
 import { readTree } from "./support/imports.ts";
 import { ROOT } from "./support/processes.ts";
 import { distance, evaluate, rotated } from "./support/rig.ts";
-import { hosted, publicTestKeys, SPECIMENS, stored } from "./support/specimens.ts";
+import { collections, hosted, publicTestKeys, SPECIMENS, stored } from "./support/specimens.ts";
 
 const chain = Parameters.standard(2 ** 13);
 const SLOTS = Float64Array.from({ length: 2 ** 12 }, (_, slot) => (slot * slot) % 17);
@@ -97,16 +97,43 @@ test("the key set gives the same organiser's token", async () => {
   );
 });
 
-test("a server opens the data folder, knows its token, and answers from its dataset", async () => {
+async function serveCopyOf(folder) {
   const data = mkdtempSync(join(tmpdir(), "blindrank-stored-"));
   onTestFinished(() => rmSync(data, { recursive: true }));
-  cpSync(new URL("fixtures/v1/data", import.meta.url), data, { recursive: true });
+  cpSync(new URL(`fixtures/v1/${folder}`, import.meta.url), data, { recursive: true });
   const server = await startServer({ port: 0, data, threads: 1 });
   onTestFinished(() => server.close());
+  return server;
+}
+
+test("a server opens the data folder, knows its token, and answers from its dataset", async () => {
+  const server = await serveCopyOf("data");
   const keys = sdk.KeySet.fromBytes(stored("public-test-key-set"));
   const { datasets } = await sdk.connect({ url: server.url, token: hosted.token, keys });
   expect(await datasets.list()).toMatchObject([{ id: hosted.dataset, name: "fixture", length: 3 }]);
   expect(await datasets.query(hosted.dataset, [{ type: "rank" }])).toEqual([[2.5, null, 1, 2.5]]);
+});
+
+const openHere = (server, link) => sdk.openCollection(link.replace(new URL(link).origin, new URL(server.url).origin));
+
+test("a stored collection goes on where it was, and an answered one keeps its answer", async () => {
+  const server = await serveCopyOf("collections");
+  const keys = sdk.KeySet.fromBytes(stored("public-test-key-set"));
+
+  const answered = await openHere(server, collections.answered);
+  expect(await answered.status()).toEqual({ entries: 2, closed: true });
+  expect(await answered.query(keys, [{ type: "rank" }])).toEqual([[1, 2]]);
+
+  const open = await openHere(server, collections.open);
+  await open.submit(0, { label: "new" });
+  expect(await open.query(keys, [{ type: "rank" }])).toEqual([[2, 1]]);
+  expect((await open.entries(keys)).map(({ label }) => label)).toEqual(["stored", "new"]);
+});
+
+test("a stored receipt withdraws its entry", async () => {
+  const collection = await openHere(await serveCopyOf("collections"), collections.open);
+  await collection.withdraw(collections.receipt);
+  expect(await collection.status()).toEqual({ entries: 0, closed: false });
 });
 
 test.each([

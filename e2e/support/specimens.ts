@@ -7,7 +7,8 @@ import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
 
 export const stored = (name, folder = "v1") =>
   Uint8Array.from(readFileSync(new URL(`../fixtures/${folder}/${name}.bin`, import.meta.url)));
-export const hosted = JSON.parse(readFileSync(new URL("../fixtures/v1/hosted.json", import.meta.url), "utf8"));
+const facts = (name) => JSON.parse(readFileSync(new URL(`../fixtures/v1/${name}.json`, import.meta.url), "utf8"));
+export const [hosted, collections] = ["hosted", "collections"].map(facts);
 export const publicTestKeys = () => KeySet.fromBytes(stored("public-test-key-set"));
 
 const openSealed = (bytes) => openManifest(publicTestKeys(), hosted.dataset, bytes);
