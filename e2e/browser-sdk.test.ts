@@ -296,3 +296,22 @@ describe("errors say what to do", () => {
     }
   });
 });
+
+test("the manual's samples run in a page", async () => {
+  const manual = readFileSync(join(ROOT, "docs/browser.md"), "utf8");
+  const samples = [...manual.matchAll(/^```ts\r?\n([\s\S]*?)^```/gm)].map(([, code]) => code);
+  const code = samples
+    .join("")
+    .replace(/^import .*$/m, "")
+    .replace('"https://rank.example"', "url");
+  const file = Array.from(await KeySet.fromBytes(fixture("v1/public-test-key-set.bin")).lock("a passphrase"));
+  const { run, problems } = await visit();
+  const program = `async ({ connect, KeySet }, { url, token, bytes, passphrase }) => {
+    const file = new Blob([Uint8Array.from(bytes)]);
+    ${code}
+    return [ranks, download.size > 0, (await KeySet.stored()).id];
+  }`;
+  const { id } = KeySet.fromBytes(fixture("v1/public-test-key-set.bin"));
+  expect(await run(program, { bytes: file, passphrase: "a passphrase" })).toEqual([RANKS, true, id]);
+  expect(problems).toEqual([]);
+});

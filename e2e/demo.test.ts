@@ -1,5 +1,7 @@
 // The demo in Chromium, against the real server. All data is made up.
+
 import { decodeFrame } from "@blindrank/shared-protocol";
+import { TextReader, Uint8ArrayWriter, ZipWriter } from "@zip.js/zip.js";
 import { KeySet } from "blindrank/client";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -55,6 +57,21 @@ async function secretOf(page) {
   const { seed } = decodeFrame(await downloaded(page, "Export key"));
   expect(seed).toHaveLength(32);
   return seed;
+}
+
+/** A compressed xlsx of one column. */
+async function workbook(values) {
+  const link = (kind, target) =>
+    `<Relationships><Relationship Id="a" Type="t/${kind}" Target="${target}"/></Relationships>`;
+  const parts = {
+    "_rels/.rels": link("officeDocument", "xl/workbook.xml"),
+    "xl/workbook.xml": '<workbook><sheets><sheet name="Data" r:id="a"/></sheets></workbook>',
+    "xl/_rels/workbook.xml.rels": link("worksheet", "sheet.xml"),
+    "xl/sheet.xml": `<worksheet>${values.map((value) => `<row><c><v>${value}</v></c></row>`).join("")}</worksheet>`,
+  };
+  const writer = new ZipWriter(new Uint8ArrayWriter(), { useWebWorkers: false });
+  for (const [path, text] of Object.entries(parts)) await writer.add(path, new TextReader(text));
+  return Buffer.from(await writer.close());
 }
 
 test("an uploaded CSV is sorted, its text stays text, and the traffic holds no value and no secret", async () => {
@@ -312,6 +329,10 @@ test("the illustration follows its values, bad input is explained, and unreadabl
   });
   await page.dispatchEvent("footer", "drop", { dataTransfer });
   await shown(page, "2 values, 1 empty");
+
+  const buffer = await workbook([7, 8, 9]);
+  await page.locator("input[type=file]").setInputFiles({ name: "book.xlsx", mimeType: "application/zip", buffer });
+  await shown(page, "3 values");
 
   const newer = '{"version":2}';
   await page.evaluate((text) => localStorage.setItem("blindrank demo", text), newer);
