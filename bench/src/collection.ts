@@ -16,7 +16,9 @@ async function contribute(link: string, values: readonly number[]): Promise<Reco
   let [up, down] = [0, 0];
   globalThis.fetch = async (url, init) => {
     const response = await plainFetch(url, init);
-    up += init?.body instanceof Uint8Array ? init.body.length : 0;
+    // A large body is a stream, which declares its length.
+    up +=
+      init?.body instanceof Uint8Array ? init.body.length : Number(new Headers(init?.headers).get("content-length"));
     down += Number(response.headers.get("content-length"));
     return response;
   };

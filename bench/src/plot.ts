@@ -10,7 +10,7 @@ const LENGTHS = [8, 32, 128, 512, 2048, 16_384];
 /** Each ends before a run would take minutes. */
 const SERIES = [
   { name: "rank, two decimals", job: "rank:N", longest: 16_384 },
-  { name: "sort, two decimals", job: "sort:N", longest: 2048 },
+  { name: "sort, two decimals", job: "sort:N", longest: 16_384 },
   { name: "rank, 16 bits", job: "rank:N:16bit", longest: 512 },
   { name: "sort, 16 bits", job: "sort:N:16bit", longest: 512 },
 ];
@@ -22,7 +22,7 @@ interface Point {
   readonly last: boolean;
 }
 
-function draw(points: readonly Point[], { threads, kernels }: Machine): string {
+export function draw(points: readonly Point[], { threads, kernels }: Machine): string {
   const position = { x: "length", y: "seconds" };
   const figure = plot({
     document: parseHTML("<html></html>").document,
@@ -32,12 +32,13 @@ function draw(points: readonly Point[], { threads, kernels }: Machine): string {
     marginTop: 30,
     marginBottom: 40,
     marginLeft: 50,
-    style: "background: white; color: black; font-size: 12px",
+    style: { background: "white", color: "black", fontSize: "12px" },
     grid: true,
     x: { type: "log", base: 2, label: "Values", ticks: LENGTHS, tickFormat: "," },
     y: {
       type: "log",
       label: `Evaluation in seconds, ${kernels} kernels on ${threads} threads`,
+      nice: true,
       ticks: [0.01, 0.1, 1, 10, 100],
       tickFormat: "~g",
     },

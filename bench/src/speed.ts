@@ -10,7 +10,7 @@ export const USUAL_JOBS = [
   "rank:8,rank:128,min:128,median:128,sort:128,rank:8:x256,rank:1024,sort:1024",
   "rank:128:16bit,sort:128:16bit,rank:128:32bit",
 ].join();
-export const LONG_JOBS = "rank:16384,sort:4096,argmax:1024,argmax:1024:16bit,rank:1024:16bit";
+export const LONG_JOBS = "rank:16384,sort:16384,argmax:1024,argmax:1024:16bit,rank:1024:16bit";
 
 export type KernelKind = "wasm" | "native";
 

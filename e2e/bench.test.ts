@@ -1,0 +1,27 @@
+// What the benchmark prints and draws. Nothing here judges a time.
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { draw } from "../bench/src/plot.ts";
+
+const BENCH = fileURLToPath(new URL("../bench/dist/main.js", import.meta.url));
+
+test("the plot is an SVG file with a dot for each point and a label for each line", () => {
+  const points = ["rank", "sort"].flatMap((name, i) =>
+    [8, 128, 2048].map((length) => ({ name, length, seconds: ((i + 1) * length) / 100, last: length === 2048 })),
+  );
+  const svg = draw(points, { threads: 2, kernels: "wasm" });
+  expect(svg).toMatch(/^<svg [^>]*xmlns="http:\/\/www.w3.org\/2000\/svg"/);
+  expect(svg).toMatch(/^<svg [^>]*background: ?white/);
+  expect(svg.match(/<circle/g)).toHaveLength(6);
+  expect(svg.match(/>(rank|sort)</g)).toEqual([">rank<", ">sort<"]);
+});
+
+test("a contribution is counted as nearly twice the public key that it fetches", async () => {
+  const { stdout } = await promisify(execFile)(process.execPath, [BENCH, "--collection", "3"]);
+  const [sent, fetched] = ["sent", "fetched"].map((way) => Number(stdout.match(`MB ${way} \\| ([\\d.]+)`)[1]));
+  expect(sent / fetched).toBeGreaterThan(1.5);
+  expect(sent / fetched).toBeLessThan(2.1);
+  expect(stdout).toContain("| Nothing but the answer | yes |");
+});
