@@ -14,6 +14,7 @@ test("the plot is an SVG file with a dot for each point and a label for each lin
   const svg = draw(points, { threads: 2, kernels: "wasm" });
   expect(svg).toMatch(/^<svg [^>]*xmlns="http:\/\/www.w3.org\/2000\/svg"/);
   expect(svg).toMatch(/^<svg [^>]*background: ?white/);
+  expect(svg).toMatch(/^<svg [^>]*><title>Evaluation/);
   expect(svg.match(/<circle/g)).toHaveLength(6);
   expect(svg.match(/>(rank|sort)</g)).toEqual([">rank<", ">sort<"]);
 });

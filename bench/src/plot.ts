@@ -49,6 +49,9 @@ export function draw(points: readonly Point[], { threads, kernels }: Machine): s
     ],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  // Plot's style sheet is for a figure within a page. A file of its own needs a title instead.
+  figure.querySelector("style")?.remove();
+  figure.insertAdjacentHTML("afterbegin", "<title>Evaluation time against the number of values</title>");
   return `${figure.outerHTML}\n`;
 }
 
