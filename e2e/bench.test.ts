@@ -1,11 +1,7 @@
 // What the benchmark prints and draws. Nothing here judges a time.
-import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { draw } from "../bench/src/plot.ts";
-
-const BENCH = fileURLToPath(new URL("../bench/dist/main.js", import.meta.url));
+import { runNode } from "./support/processes.ts";
 
 test("the plot is an SVG file with a dot for each point and a label for each line", () => {
   const points = ["rank", "sort"].flatMap((name, i) =>
@@ -20,7 +16,8 @@ test("the plot is an SVG file with a dot for each point and a label for each lin
 });
 
 test("a contribution is counted as nearly twice the public key that it fetches", async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, [BENCH, "--collection", "3"]);
+  const { code, stdout, stderr } = await runNode(["bench/dist/main.js", "--collection", "3"]);
+  expect(code, stderr).toBe(0);
   const [sent, fetched] = ["sent", "fetched"].map((way) => Number(stdout.match(`MB ${way} \\| ([\\d.]+)`)[1]));
   expect(sent / fetched).toBeGreaterThan(1.5);
   expect(sent / fetched).toBeLessThan(2.1);

@@ -14,6 +14,7 @@ const MEDIAN = { type: "median" } as const;
 async function contribute(link: string, values: readonly number[]): Promise<Record<"seconds" | "up" | "down", number>> {
   const [plainFetch, start] = [globalThis.fetch, performance.now()];
   let [up, down] = [0, 0];
+  // The SDK does not stream to a `fetch` given as an option, so that would time another path than users take.
   globalThis.fetch = async (url, init) => {
     const response = await plainFetch(url, init);
     // A large body is a stream, which declares its length.
