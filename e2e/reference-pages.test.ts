@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { exitCodeOf } from "../apps/cli/dist/main.js";
 import { statusOf } from "../apps/eval-server/dist/http/app.js";
 import { ERROR_CODES } from "../packages/shared-protocol/src/errors.ts";
-import { QUERY_TYPES } from "../packages/shared-protocol/src/request.ts";
+import { QUERY_TYPES } from "../packages/shared-protocol/src/queries.ts";
 import { INPUTS } from "../packages/shared-protocol/src/service.ts";
 
 const textOf = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
