@@ -2,9 +2,11 @@
 import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
 import { bytesSchema, defineFormat, idSchema } from "./formats.ts";
+import { MAX_GRID_LEVELS } from "./levels.ts";
 import { MAX_INPUTS, storedSchema } from "./plan.ts";
 import { quantilePositions } from "./quantile.ts";
-import { checkLimit, checkRequest, inputSchema, MAX_GRID_LEVELS, QUERY_TYPES, querySchema } from "./request.ts";
+import { QUERIES, QUERY_TYPES, querySchema } from "./queries.ts";
+import { checkLimit, checkRequest, inputSchema } from "./request.ts";
 import { validate } from "./validation.ts";
 
 export const hashSchema = z.string().regex(/^[0-9a-f]{64}$/, "expected a SHA-256 hash in hexadecimal");
@@ -71,7 +73,7 @@ const AWKWARD_LENGTH = 22;
 
 /** The largest denominator with which these rules can blend two values. */
 export function blendWeightOf({ allow, levels }: Pick<Rules, "allow" | "levels">): number {
-  const blends = allow.filter(({ type }) => type === "median" || type === "quantile");
+  const blends = allow.filter(({ type }) => QUERIES[type].gives === "quantiles");
   const positions = blends.flatMap((query) => quantilePositions(query, AWKWARD_LENGTH, levels));
   const fractions = blends.flatMap((query) => ("q" in query ? query.q : []));
   if (positions.some(({ form }) => form === "pair") || fractions.some((q) => Math.round(q * 20) / 20 !== q)) {

@@ -28,7 +28,9 @@ export {
   type Rules,
   textSchema,
 } from "./hosting.ts";
+export { DOUBLE_LEVELS, MAX_GRID_LEVELS } from "./levels.ts";
 export { baseOf, type Call, createCall, type Endpoint } from "./link.ts";
+export { type Ordering, type Output, type Run, stableOrdering, TIES, type Ties } from "./outputs.ts";
 export {
   type KeySpec,
   keyBytes,
@@ -43,21 +45,25 @@ export {
 } from "./plan.ts";
 export { quantilePositions } from "./quantile.ts";
 export {
+  type AnswerForm,
+  argumentsOf,
   type CheckedQuery,
+  outputsOf,
+  QUERIES,
+  QUERY_TYPES,
+  type QueriesWith,
+  type Query,
+  type QueryType,
+} from "./queries.ts";
+export {
   type CheckedRequest,
   checkLimit,
   checkRequest,
-  DOUBLE_LEVELS,
   MAX_BATCH,
   MAX_CATEGORIES,
-  MAX_GRID_LEVELS,
   MAX_LENGTH,
-  QUERY_TYPES,
-  type Query,
-  type QueryType,
+  type Preferences,
   type Request,
-  TIES,
-  type Ties,
 } from "./request.ts";
 export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./service.ts";
 export {

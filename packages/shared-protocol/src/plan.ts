@@ -55,6 +55,8 @@ export const storedSchema = z.object({
 const amount = z.number().min(0);
 
 export const planSchema = z.object({
+  /** The method that will compute the job. A plan from before methods had names has none. */
+  method: z.string().max(40).optional(),
   ringDimension: z.int(),
   /** Every prime in use, special ones too. */
   primes: z.array(z.number()).max(MAX_LIMBS),

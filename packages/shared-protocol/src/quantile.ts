@@ -1,5 +1,5 @@
 import { greatestCommonDivisor, toDecimal } from "./decimal.ts";
-import { type CheckedQuery, MAX_GRID_LEVELS } from "./request.ts";
+import { MAX_GRID_LEVELS } from "./levels.ts";
 
 /** Whole weights multiply the noise. This covers the median, quartiles, deciles and every multiple of 5%. */
 const MAX_BLEND_DENOMINATOR = 20n;
@@ -32,6 +32,6 @@ function positionOf(q: number, length: number, levels: number): QuantilePosition
 }
 
 /** Linear interpolation, as NumPy's default, for a `quantile` or a `median`. */
-export function quantilePositions(query: CheckedQuery, length: number, levels: number): QuantilePosition[] {
-  return ("q" in query ? [query.q].flat() : [0.5]).map((q) => positionOf(q, length, levels));
+export function quantilePositions(query: object, length: number, levels: number): QuantilePosition[] {
+  return ("q" in query ? [query.q as number | number[]].flat() : [0.5]).map((q) => positionOf(q, length, levels));
 }

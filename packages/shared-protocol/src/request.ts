@@ -1,56 +1,17 @@
 // All that the server learns about a job, besides ciphertexts.
 import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
+import { DOUBLE_LEVELS } from "./levels.ts";
+import { type CheckedQuery, QUERIES, querySchema } from "./queries.ts";
 import { validate } from "./validation.ts";
 
 export const MAX_LENGTH = 16_384;
 export const MAX_BATCH = 65_536;
 /** Categories and a model's outputs are ranked in one block. */
 export const MAX_CATEGORIES = 128;
-/** Levels up to here lie on an even grid. Above, they are the order keys of doubles. */
-export const MAX_GRID_LEVELS = 2 ** 56;
-export const DOUBLE_LEVELS = 2 ** 64;
 const MAX_QUERIES = 64;
-const MAX_QUANTILES = 128;
-
-export const TIES = ["average", "ordinal", "min", "max"] as const;
-export type Ties = (typeof TIES)[number];
-
-export const QUERY_TYPES = [
-  "rank",
-  "sort",
-  "argsort",
-  "min",
-  "max",
-  "argmin",
-  "argmax",
-  "kth",
-  "mask",
-  "top",
-  "median",
-  "quantile",
-  "mode",
-] as const;
-export type QueryType = (typeof QUERY_TYPES)[number];
 
 const count = z.int().min(1);
-const descending = z.boolean().default(false);
-const fraction = z.number().min(0).max(1);
-
-export const querySchema = z.discriminatedUnion("type", [
-  z.strictObject({ type: z.literal("rank"), ties: z.enum(TIES).default("average"), descending }),
-  z.strictObject({ type: z.enum(["sort", "argsort"]), descending }),
-  z.strictObject({ type: z.enum(["min", "max", "argmin", "argmax", "median", "mode"]) }),
-  z.strictObject({ type: z.enum(["kth", "mask"]), k: count, descending }),
-  z.strictObject({ type: z.literal("top"), k: count }),
-  z.strictObject({
-    type: z.literal("quantile"),
-    q: z.union(
-      [fraction, z.array(fraction).min(1).max(MAX_QUANTILES)],
-      "expected a number from 0 to 1, or a list of them",
-    ),
-  }),
-]);
 
 export const inputSchema = z.discriminatedUnion("kind", [
   z.strictObject({
@@ -64,17 +25,21 @@ export const inputSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("samples"), batch: count, model: z.string().min(1).max(100) }),
 ]);
 
+/** How a job is to be computed. It never changes the answer. */
+export const preferencesSchema = z.object({
+  /** The name of one of the server's methods. Without it, or with "auto", the planner chooses. */
+  method: z.string().min(1).max(40).optional(),
+});
+
 export const requestSchema = z.strictObject({
   input: inputSchema,
   queries: z.array(querySchema).min(1).max(MAX_QUERIES),
   /** Encryption under the public key is noisier, and the circuit must allow for that. */
   encryption: z.enum(["secret", "public"]).default("secret"),
+  ...preferencesSchema.shape,
 });
 
-/** A query as users write it. */
-export type Query = z.input<typeof querySchema>;
-/** A query with its defaults filled in. */
-export type CheckedQuery = z.output<typeof querySchema>;
+export type Preferences = z.input<typeof preferencesSchema>;
 export type Request = z.input<typeof requestSchema>;
 export type CheckedRequest = z.output<typeof requestSchema>;
 
@@ -88,12 +53,13 @@ function checkQuery(query: CheckedQuery, { input, queries }: CheckedRequest): vo
   const refuse = (message: string): never => {
     throw new BlindrankError("INVALID_INPUT", message);
   };
+  const { gives } = QUERIES[query.type];
   if (input.kind === "categories") {
-    if (query.type !== "mode" || queries.length > 1) refuse("Categories have no order. Ask for their mode alone.");
-  } else if (query.type === "mode") {
+    if (gives !== "label" || queries.length > 1) refuse("Categories have no order. Ask for their mode alone.");
+  } else if (gives === "label") {
     refuse("The mode is a query on categories. Ask for it alone, with mode().");
   } else if (input.kind === "samples") {
-    if (!["rank", "argmin", "argmax"].includes(query.type) || queries.length > 1) {
+    if ((gives !== "ranks" && gives !== "position") || queries.length > 1) {
       refuse("A model's scores can only be ranked. Ask for one of rank, argmin and argmax.");
     }
     if (query.type === "rank" && query.ties !== "min") refuse('Tied scores share the lowest rank. Use ties: "min".');

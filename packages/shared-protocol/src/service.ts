@@ -29,6 +29,8 @@ const subjectSchema = z.object({
   request: z.unknown().optional(),
   dataset: id.optional(),
   queries: z.unknown().optional(),
+  /** With a dataset: the fields of a request that say how its job is to be computed. */
+  preferences: z.unknown().optional(),
   collection: id.optional(),
 });
 

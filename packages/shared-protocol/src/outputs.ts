@@ -1,0 +1,30 @@
+// What a result can hold. Every query comes down to the ranks of an ordering, or to the values, the positions or the
+// mask at some of its ranks. A method computes outputs, and knows no query by name.
+
+export const TIES = ["average", "ordinal", "min", "max"] as const;
+export type Ties = (typeof TIES)[number];
+
+export interface Ordering {
+  readonly ties: Ties;
+  readonly descending: boolean;
+}
+
+/** Consecutive ranks of an ordering, from 1. */
+export interface Run {
+  readonly first: number;
+  readonly count: number;
+  /** For a run of two: the whole weights with which its values merge into one. */
+  readonly blend?: readonly [number, number];
+}
+
+/** One field of a result. Whoever holds the key can read every field, so a query needs its answer and nothing more. */
+export type Output =
+  | { readonly kind: "ranks"; readonly ordering: Ordering }
+  | { readonly kind: "mask"; readonly ordering: Ordering; readonly run: Run }
+  | { readonly kind: "index"; readonly ordering: Ordering; readonly run: Run }
+  | { readonly kind: "value"; readonly ordering: Ordering; readonly run: Run; readonly reversed?: boolean };
+
+/** Equal values keep the order in which they came. */
+export function stableOrdering(descending: boolean): Ordering {
+  return { ties: "ordinal", descending };
+}
