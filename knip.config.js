@@ -32,6 +32,6 @@ export default {
     "packages/ckks": { entry: ["assembly/index.ts"] },
     // The code that it bundles from shared-protocol needs this.
     "packages/client-sdk": { ignoreDependencies: ["msgpackr"] },
-    "packages/server-engine": { entry: ["src/runtime/{worker,planner-thread}.ts"] },
+    "packages/server-engine": { entry: ["src/runtime/{threads/worker,planning/thread}.ts"] },
   },
 };

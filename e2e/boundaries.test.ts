@@ -82,9 +82,11 @@ describe("the check", () => {
   test.each([
     ["evaluator", "matrix"],
     ["matrix", "approximation"],
-    ["approximation", "statistics"],
-    ["statistics", "planner"],
-    ["statistics", "paper"],
+    ["approximation", "query"],
+    ["query", "paper"],
+    ["gadgets", "inputs"],
+    ["inputs", "methods"],
+    ["methods", "planner"],
     ["paper", "planner"],
     ["planner", "runtime"],
     ["runtime", "unknown"],
@@ -107,6 +109,13 @@ describe("the check", () => {
     [engineFile("paper"), "../evaluator/b.ts"],
   ])("lets %s import %s", (file, specifier) => {
     expect(importing(file, specifier)).toEqual([]);
+  });
+
+  test.each([
+    ["planner", "../methods/pairs/b.ts"],
+    ["methods/rounds", "../pairs/b.ts"],
+  ])("refuses the engine's %s importing %s", (from, specifier) => {
+    expect(importing(engineFile(from), specifier)).toEqual([expect.stringContaining("reaches into a method")]);
   });
 
   test("refuses a folder of the engine importing the engine's entry", () => {

@@ -20,7 +20,7 @@ import { type Client, connect, KeySet, openCollection, PublicKey } from "blindra
 import { type Server, startServer } from "blindrank/server";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { contributionSlots, encryptorOf, holderOf, organiserToken } from "../packages/client-sdk/dist/internal.js";
-import { cover } from "../packages/server-engine/dist/runtime/cover.js";
+import { cover } from "../packages/server-engine/dist/runtime/job/cover.js";
 import { ROOT, runNode } from "./support/processes.ts";
 
 const MAX = [{ type: "max" }];

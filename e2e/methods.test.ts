@@ -1,6 +1,5 @@
-// Counting and rounds, through the noisy simulator, also where the planner would choose another method.
+// Counting and rounds at their own edges, through the noisy simulator. What all methods share is in the conformance suite.
 import { numbersCodec } from "@blindrank/client-sdk/internal";
-import { designByCounting, designByRounds } from "@blindrank/server-engine/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { simulateCodec } from "../bench/src/simulation.ts";
@@ -9,9 +8,9 @@ import { expectRight } from "./support/exact.ts";
 
 const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
 
-async function expectExact(vectors, asked, levels, encryption = "secret", designBy = designByCounting) {
+async function expectExact(vectors, asked, levels, encryption = "secret", method = "counting") {
   const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });
-  const { answer, error, plan } = await simulateCodec(codec, { seed: levels, designOf: designBy });
+  const { answer, error, plan } = await simulateCodec(codec, { seed: levels, method });
   expect(error).toBeLessThanOrEqual(plan.errorBound);
   for (const [instance, values] of vectors.entries()) expectRight(values, asked, answer[instance]);
 }
@@ -36,9 +35,8 @@ function cases(maxLength, maxBatch) {
 }
 
 test.each([
-  ["short columns", 20, 1, 24],
   ["columns of several tiles", 700, 1, 12],
-  ["batches", 12, 150, 8],
+  ["large batches", 12, 150, 8],
 ])("counted answers equal those of plain code for %s", async (_, maxLength, maxBatch, numRuns) => {
   await fc.assert(
     fc.asyncProperty(cases(maxLength, maxBatch), (chosen) => expectExact(...chosen)),
@@ -76,7 +74,7 @@ test("two rounds find the first of the best values", async () => {
   });
   await fc.assert(
     fc.asyncProperty(columns, asked, ({ values, levels }, chosen) =>
-      expectExact([values], chosen, levels, "secret", designByRounds),
+      expectExact([values], chosen, levels, "secret", "rounds"),
     ),
     { numRuns: 6, endOnFailure: true },
   );
@@ -87,5 +85,5 @@ test.each([
   ["the only member of the last heat", 1025, 1024],
 ])("two rounds find a best value that is %s, by one step", async (_, length, at) => {
   const values = Array.from({ length }, (_, i) => (i === at ? 40_000 : 39_999));
-  await expectExact([values], [{ type: "top", k: 1 }], 2 ** 16, "secret", designByRounds);
+  await expectExact([values], [{ type: "top", k: 1 }], 2 ** 16, "secret", "rounds");
 });

@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { plainAnswer } from "../bench/src/reference.ts";
 import { SecretKey } from "../packages/client-sdk/src/keys/secret-key.ts";
 import { chooseKeys } from "../packages/server-engine/src/planner/keys.ts";
-import { traceCircuit } from "../packages/server-engine/src/runtime/circuit.ts";
+import { traceCircuit } from "../packages/server-engine/src/runtime/simulation/circuit.ts";
 import { evaluate } from "./support/rig.ts";
 
 const FG = { f: 2, g: 2 };

@@ -2,13 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { categoriesCodec, inputSlots, numbersCodec, readAnswer } from "@blindrank/client-sdk/internal";
-import {
-  designByCounting,
-  designByRounds,
-  designRequest,
-  describe as planOf,
-  simulateJob,
-} from "@blindrank/server-engine/internal";
+import { designRequest, describe as planOf, simulateJob } from "@blindrank/server-engine/internal";
 import { decodeFrame, encodeFrame, QUERY_TYPES, resultFormat } from "@blindrank/shared-protocol";
 import { connect } from "blindrank/client";
 import { startServer } from "blindrank/server";
@@ -44,34 +38,35 @@ describe("SECURITY.md", () => {
 const designs = new Map();
 
 /** What a key holder with other software sees: every slot of the result, and where the answer is said to lie. */
-async function rawResult(codec, designer = designRequest) {
-  const name = JSON.stringify(codec.request);
-  const design = designs.get(name) ?? designer(codec.request);
+async function rawResult(codec, method = "pairs") {
+  const request = { ...codec.request, method };
+  const name = JSON.stringify(request);
+  const design = designs.get(name) ?? designRequest(request);
   designs.set(name, design);
   const plan = planOf(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 });
   const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], 0);
   const wholes = results.flatMap((slots) => Array.from(slots, Math.round));
   return {
-    method: design.blueprint.method,
+    method: design.config.method,
     answer: readAnswer(codec, plan, results, answers),
     answers,
     shown: wholes.flatMap((whole, slot) => (whole === 0 ? [] : [[slot, whole]])),
   };
 }
 
-/** Values of several digits are compared in pairs, and rounds need more than 256 values. */
+/** Pairs get values of several digits, and rounds several heats. */
 const METHODS = {
-  pairs: { designer: designRequest, unit: 599, copies: 1 },
-  counting: { designer: designByCounting, unit: 1, copies: 1 },
-  rounds: { designer: designByRounds, unit: 1, copies: 52 },
+  pairs: { unit: 599, copies: 1 },
+  counting: { unit: 1, copies: 1 },
+  rounds: { unit: 1, copies: 52 },
 };
 
 async function resultBy(method, values, query) {
-  const { designer, unit, copies } = METHODS[method];
+  const { unit, copies } = METHODS[method];
   const vector = values.flatMap((value) => Array(copies).fill(value * unit));
   const raw = await rawResult(
     numbersCodec([vector], [query], { format: { min: 0, max: 127 * unit, step: 1 } }),
-    designer,
+    method,
   );
   expect(raw.method).toBe(method);
   return raw;

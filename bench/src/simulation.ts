@@ -2,6 +2,7 @@
 import { type Codec, checkPlan, inputSlots, readAnswer } from "@blindrank/client-sdk/internal";
 import type { Model, Plan } from "@blindrank/server-engine";
 import { compileModel, describe, designRequest, simulateJob } from "@blindrank/server-engine/internal";
+import type { Preferences } from "@blindrank/shared-protocol";
 
 /** How far the worst slot is from a whole number. */
 export function worstError(results: readonly Float64Array[]): number {
@@ -13,9 +14,9 @@ export function worstError(results: readonly Float64Array[]): number {
 
 export async function simulateCodec<Answer>(
   codec: Codec<Answer>,
-  { seed = 0, model, designOf = designRequest }: { seed?: number; model?: Model; designOf?: typeof designRequest } = {},
+  { seed = 0, model, ...preferences }: { seed?: number; model?: Model } & Preferences = {},
 ): Promise<{ answer: Answer; error: number; plan: Plan }> {
-  const design = designOf(codec.request, model && compileModel("model", model));
+  const design = designRequest({ ...codec.request, ...preferences }, model && compileModel("model", model));
   const plan = checkPlan(describe(design, { threads: 1, memoryBytes: 0, unitSeconds: 0 }));
   const { results, answers } = await simulateJob(design, [...inputSlots(codec, plan)], seed);
   return { answer: readAnswer(codec, plan, results, answers), error: worstError(results), plan };

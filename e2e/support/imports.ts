@@ -33,13 +33,14 @@ const ENGINE_LAYERS: Readonly<Record<string, number>> = {
   evaluator: 0,
   matrix: 1,
   approximation: 1,
-  statistics: 2,
+  circuit: 2,
+  query: 2,
   paper: 2,
-  pairs: 3,
-  counting: 3,
-  rounds: 3,
-  planner: 4,
-  runtime: 5,
+  inputs: 3,
+  gadgets: 3,
+  methods: 4,
+  planner: 5,
+  runtime: 6,
 };
 
 /** These run in browsers too. */
@@ -132,6 +133,12 @@ function isNodeOnly(specifier: string): boolean {
   );
 }
 
+/** A method's folder is known to the registry alone: not to the planner, and not to another method. */
+function intrudes(file: string, path: string): boolean {
+  const [method] = /^packages\/server-engine\/src\/methods\/[^/]+\//.exec(path) ?? [];
+  return method !== undefined && !file.startsWith(method) && !file.endsWith("/methods/registry.ts");
+}
+
 function faultOf(entry: Import): string | undefined {
   const { file, from, specifier } = entry;
   const path = pathOf(entry);
@@ -140,6 +147,7 @@ function faultOf(entry: Import): string | undefined {
     const [group, workspace, , folder] = path.split("/");
     if (!file.startsWith(`${group}/${workspace}/`)) return "leaves its package";
     const own = file.split("/")[3];
+    if (intrudes(file, path)) return "reaches into a method";
     // Entry files stand beside the folders, and above them all.
     const crosses = from === "server-engine" && folder !== own && !SOURCE.test(own);
     return crosses && !(ENGINE_LAYERS[folder] < ENGINE_LAYERS[own]) ? "does not point down in the engine" : undefined;

@@ -1,14 +1,15 @@
 // Requests of every kind, and what their plans come to: the method, the parameters, the keys, and where the answer lies.
 import { createHash } from "node:crypto";
 import {
-  collectionBrief,
+  collectionRequest,
   compileModel,
-  datasetBrief,
+  datasetRequest,
   describe,
   designRequest,
+  execute,
+  scheduleOf,
 } from "@blindrank/server-engine/internal";
 import { checkRequest, checkRules, storedOf } from "@blindrank/shared-protocol";
-import { execute, scheduleOf } from "../../packages/server-engine/dist/runtime/schedule.js";
 
 const HOST = { threads: 2, memoryBytes: 2 ** 31, unitSeconds: 1e-4 };
 const MODELS = {
@@ -23,7 +24,7 @@ function designOf({ request, dataset, queries, rules, entries }) {
     const { model } = request.input;
     return designRequest(checkRequest(request), model && compileModel(model, MODELS[model]));
   }
-  const first = designRequest(dataset ? datasetBrief(dataset) : collectionBrief(checkRules(rules), rules.capacity));
+  const first = designRequest(dataset ? datasetRequest(dataset) : collectionRequest(checkRules(rules), rules.capacity));
   const stored = storedOf(describe(first, HOST));
   if (queries) {
     return designRequest({
@@ -31,7 +32,7 @@ function designOf({ request, dataset, queries, rules, entries }) {
       storage: { contributed: false, stored },
     });
   }
-  return entries ? designRequest(collectionBrief(checkRules(rules), entries, stored)) : first;
+  return entries ? designRequest(collectionRequest(checkRules(rules), entries, stored)) : first;
 }
 
 /** The slots of every answer, from a run of the scheduler that computes nothing. */
@@ -49,7 +50,7 @@ const rounded = (value) =>
 async function summaryOf(design) {
   const { ringDimension, primes, depth, keys, input, bytes, seconds } = describe(design, HOST);
   return rounded({
-    method: design.blueprint.method,
+    method: design.config.method,
     ringDimension,
     primes: primes.length,
     depth,

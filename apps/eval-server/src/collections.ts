@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { checkStoredInput, collectionBrief } from "@blindrank/server-engine/hosting";
+import { checkStoredInput, collectionRequest } from "@blindrank/server-engine/hosting";
 import {
   BlindrankError,
   type Charter,
@@ -65,7 +65,7 @@ export class Collections {
   /** As a subject, the collection when it is full. */
   fullSubject(value: unknown): Subject {
     const rules = checkRules(value);
-    return { brief: collectionBrief(rules, rules.capacity), inputs: [] };
+    return { request: collectionRequest(rules, rules.capacity), inputs: [] };
   }
 
   async create(
@@ -204,8 +204,8 @@ export class Collections {
     const inputs = this.#entries
       .list(id, charter.rules.capacity, 0)
       .flatMap(({ receipt }) => this.#storage.blobs.heldBy(entryHolder(id, receipt)));
-    const brief = collectionBrief(charter.rules, inputs.length, charter.stored);
-    return { brief, inputs, keySet, collection: { id, publicKey: { space: owner, hash: charter.publicKey } } };
+    const request = collectionRequest(charter.rules, inputs.length, charter.stored);
+    return { request, inputs, keySet, collection: { id, publicKey: { space: owner, hash: charter.publicKey } } };
   }
 
   keySetOf(caller: Caller, id: string): string {

@@ -1,6 +1,7 @@
-import { checkStoredInput, datasetBrief, type Planning } from "@blindrank/server-engine/hosting";
+import { checkStoredInput, datasetRequest, type Planning } from "@blindrank/server-engine/hosting";
 import {
   BlindrankError,
+  checkPreferences,
   checkRequest,
   type Dataset,
   type DatasetTerms,
@@ -39,10 +40,10 @@ export class Datasets {
         "A dataset is one column of numbers or labels. Upload each on its own.",
       );
     }
-    const outline = await this.#planning.outline(datasetBrief(terms));
+    const planned = await this.#planning.plan(datasetRequest(terms));
     // Admitted as its hardest job, so that nothing is stored that could never be asked.
-    checkJobLimits(outline, this.#limits);
-    const { plan } = outline;
+    checkJobLimits(planned, this.#limits);
+    const { plan } = planned;
     this.#storage.blobs.checkRoom(owner, plan.bytes.input);
     return plan;
   }
@@ -111,16 +112,16 @@ export class Datasets {
     });
   }
 
-  subject(owner: string, id: string, queries: unknown): Subject {
+  subject(owner: string, id: string, queries: unknown, preferences: unknown): Subject {
     const { dataset, stored } = this.#find(owner, id);
-    const request = checkRequest({ input: dataset.input, queries });
+    const request = checkRequest({ ...checkPreferences(preferences), input: dataset.input, queries });
     const refused = request.queries.find(({ type }) => !dataset.allow.includes(type));
     if (refused)
       throw forbidden(
         `The dataset does not allow ${refused.type}. Ask for ${dataset.allow.join(", ")}, or upload it again.`,
       );
     const inputs = this.#storage.blobs.heldBy(holderOf(owner, id)).slice(1);
-    return { brief: { ...request, storage: { contributed: false, stored } }, inputs, keySet: dataset.keySet };
+    return { request: { ...request, storage: { contributed: false, stored } }, inputs, keySet: dataset.keySet };
   }
 
   #find(owner: string, id: string): { dataset: Dataset; stored: Stored } {

@@ -36,7 +36,7 @@ function subjectOf(
   input: Omit<InputOf<"plan">, "admit">,
   inputs: readonly string[] = [],
 ): Subject {
-  const { request, dataset, queries, collection } = input;
+  const { request, dataset, queries, preferences, collection } = input;
   if ([request, dataset, collection].filter((given) => given !== undefined).length !== 1) {
     throw new BlindrankError(
       "INVALID_MESSAGE",
@@ -46,8 +46,8 @@ function subjectOf(
   if (collection !== undefined) return collections.subject(caller, collection);
   if (caller.role !== "owner")
     throw forbidden("This token is for one collection alone. Use an owner's token for anything else.");
-  if (dataset !== undefined) return datasets.subject(caller.owner, dataset, queries);
-  return { brief: checkRequest(request), inputs: inputs.map((hash) => ({ space: caller.owner, hash })) };
+  if (dataset !== undefined) return datasets.subject(caller.owner, dataset, queries, preferences);
+  return { request: checkRequest(request), inputs: inputs.map((hash) => ({ space: caller.owner, hash })) };
 }
 
 function handlersOf(parts: Parts, caller: Caller): Handlers {
@@ -67,7 +67,7 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
   return {
     async plan(input) {
       const subject = subjectOf(parts, caller, input);
-      return input.admit ? queue.admit(owner, subject) : (await planning.outline(subject.brief)).plan;
+      return input.admit ? queue.admit(owner, subject) : (await planning.plan(subject.request)).plan;
     },
     "blobs.put": async (chunk) => ({ received: await storage.uploads.put(accountOf(chunk), chunk) }),
     "keys.missing"({ keySet, ringDimension, keys }) {

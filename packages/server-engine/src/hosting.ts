@@ -1,9 +1,10 @@
 // What the evaluation server builds on. The published entry does not reach it.
 
 export { MAX_HEAP_BYTES } from "./planner/memory.ts";
-export { type Dispatcher, dispatchJob, type Order } from "./runtime/dispatched.ts";
+export type { JobRequest } from "./query/request.ts";
+export { collectionRequest, datasetRequest } from "./query/stored.ts";
+export { type Dispatcher, dispatchJob, type Order } from "./runtime/distributed/dispatch.ts";
+export { type Blob, checkKeySet, checkStoredInput, type JobBlobs, missingKey, type Room } from "./runtime/job/blobs.ts";
 export { checkEngineOptions } from "./runtime/options.ts";
-export { type Outline, Planning } from "./runtime/planning.ts";
-export { Processor } from "./runtime/processor.ts";
-export { type Blob, checkKeySet, checkStoredInput, missingKey, type Room, type Supplies } from "./runtime/supplies.ts";
-export { type Brief, collectionBrief, datasetBrief } from "./statistics/brief.ts";
+export { type PlannedJob, Planning } from "./runtime/planning/planning.ts";
+export { Processor } from "./runtime/threads/processor.ts";

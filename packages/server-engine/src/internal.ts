@@ -1,8 +1,12 @@
 // For this repository's tests and benchmark, which simulate whole jobs. The published entry does not reach it.
 
+export { canAnswer } from "./methods/method.ts";
+export { METHODS } from "./methods/registry.ts";
 export { describe } from "./planner/describe.ts";
-export { designByCounting, designByRounds, designRequest } from "./planner/planner.ts";
-export { startKernelClock } from "./runtime/kernel-clock.ts";
-export { simulateJob } from "./runtime/simulated.ts";
-export { collectionBrief, datasetBrief } from "./statistics/brief.ts";
-export { compileModel } from "./statistics/models.ts";
+export { designRequest } from "./planner/planner.ts";
+export { compileModel } from "./query/models.ts";
+export { problemOf } from "./query/problem.ts";
+export { collectionRequest, datasetRequest } from "./query/stored.ts";
+export { execute, scheduleOf } from "./runtime/job/schedule.ts";
+export { simulateJob } from "./runtime/simulation/job.ts";
+export { startKernelClock } from "./runtime/threads/kernel-clock.ts";

@@ -58,6 +58,7 @@ export {
 export {
   type CheckedRequest,
   checkLimit,
+  checkPreferences,
   checkRequest,
   MAX_BATCH,
   MAX_CATEGORIES,

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
 import { DOUBLE_LEVELS } from "./levels.ts";
 import { type CheckedQuery, QUERIES, querySchema } from "./queries.ts";
-import { validate } from "./validation.ts";
+import { validate, validateOptions } from "./validation.ts";
 
 export const MAX_LENGTH = 16_384;
 export const MAX_BATCH = 65_536;
@@ -26,7 +26,7 @@ export const inputSchema = z.discriminatedUnion("kind", [
 ]);
 
 /** How a job is to be computed. It never changes the answer. */
-export const preferencesSchema = z.object({
+const preferencesSchema = z.object({
   /** The name of one of the server's methods. Without it, or with "auto", the planner chooses. */
   method: z.string().min(1).max(40).optional(),
 });
@@ -77,4 +77,8 @@ export function checkRequest(value: unknown): CheckedRequest {
   if ("categories" in input) checkLimit(input.categories, MAX_CATEGORIES, "categories", "Merge the rare ones.");
   for (const query of request.queries) checkQuery(query, request);
   return request;
+}
+
+export function checkPreferences(value: unknown = {}): Preferences {
+  return validateOptions(preferencesSchema.strict(), value);
 }

@@ -2,9 +2,9 @@ import type { JobOptions, Outcome } from "@blindrank/server-engine";
 import {
   type Dispatcher,
   dispatchJob,
+  type JobBlobs,
   type Order,
-  type Outline,
-  type Supplies,
+  type PlannedJob,
 } from "@blindrank/server-engine/hosting";
 import { type Assignment, BlindrankError, type Piece, randomId, throwIfCancelled } from "@blindrank/shared-protocol";
 import type { Executor, StoredBlob } from "../jobs/executor.ts";
@@ -59,12 +59,12 @@ export class Coordinator implements Executor {
   }
 
   async evaluate(
-    schedule: Outline["schedule"],
-    supplies: Supplies<StoredBlob>,
+    schedule: PlannedJob["schedule"],
+    jobBlobs: JobBlobs<StoredBlob>,
     { signal, onProgress }: JobOptions,
   ): Promise<Outcome> {
     const { blobs, uploads } = this.#storage;
-    const { keys, inputs } = supplies;
+    const { keys, inputs } = jobBlobs;
     const session: Session = {
       token: randomId(),
       keys,
@@ -94,7 +94,7 @@ export class Coordinator implements Executor {
     };
     this.#session = session;
     try {
-      return await dispatchJob(schedule, supplies, dispatcher, onProgress);
+      return await dispatchJob(schedule, jobBlobs, dispatcher, onProgress);
     } finally {
       this.#session = undefined;
       blobs.dropSpace(WORK_SPACE);

@@ -1,4 +1,4 @@
-import type { Outline } from "@blindrank/server-engine/hosting";
+import type { PlannedJob } from "@blindrank/server-engine/hosting";
 import { BlindrankError } from "@blindrank/shared-protocol";
 
 export interface JobLimits {
@@ -7,7 +7,7 @@ export interface JobLimits {
 }
 
 /** By the planner's estimates, so that a job is refused before any key is made for it. */
-export function checkJobLimits({ plan, leastBytes }: Outline, { memoryBytes, maxJobSeconds }: JobLimits): void {
+export function checkJobLimits({ plan, leastBytes }: PlannedJob, { memoryBytes, maxJobSeconds }: JobLimits): void {
   const refuse = (needed: number, limit: number, unit: string): never => {
     const message = `The job needs about ${Math.ceil(needed)} ${unit}, and this server allows ${Math.floor(limit)}.`;
     throw new BlindrankError("TOO_LARGE", `${message} Use fewer or narrower values, or raise the server's limit.`);

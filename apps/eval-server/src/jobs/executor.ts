@@ -1,5 +1,5 @@
 import type { JobOptions, Outcome } from "@blindrank/server-engine";
-import type { Blob, Outline, Supplies } from "@blindrank/server-engine/hosting";
+import type { Blob, JobBlobs, PlannedJob } from "@blindrank/server-engine/hosting";
 
 /** A stored blob, whose id is its hash. */
 export interface StoredBlob extends Blob {
@@ -8,8 +8,8 @@ export interface StoredBlob extends Blob {
 
 /** What runs jobs: this machine's threads, or workers elsewhere. */
 export interface Executor {
-  evaluate(schedule: Outline["schedule"], supplies: Supplies<StoredBlob>, options: JobOptions): Promise<Outcome>;
+  evaluate(schedule: PlannedJob["schedule"], jobBlobs: JobBlobs<StoredBlob>, options: JobOptions): Promise<Outcome>;
   /** Gets ready for a job that is likely to come. */
-  warm?(chain: Outline["schedule"]["chain"], bytes: number): Promise<void>;
+  warm?(chain: PlannedJob["schedule"]["chain"], bytes: number): Promise<void>;
   close(): Promise<void>;
 }

@@ -39,25 +39,25 @@ export class Queue {
   }
 
   /** The plan of a job that the limits allow, with room for all that it has still to upload. */
-  async admit(owner: string, { brief, inputs }: Subject): Promise<Plan> {
-    const outline = await this.#planning.outline(brief);
-    checkJobLimits(outline, this.#limits);
-    const { bytes, keys, input } = outline.plan;
+  async admit(owner: string, { request, inputs }: Subject): Promise<Plan> {
+    const planned = await this.#planning.plan(request);
+    checkJobLimits(planned, this.#limits);
+    const { bytes, keys, input } = planned.plan;
     const blobs = keys.length + input.layout.groups * input.layout.parts + 1;
     const uploads = bytes.keys + (inputs.length > 0 ? 0 : bytes.input) + bytes.result;
     this.#storage.blobs.checkRoom(owner, uploads + 2 * OVERHEAD_BYTES * blobs);
     // A collection that is only being made has its job much later.
-    if (!brief.storage?.contributed || brief.storage.stored) this.#runner.expect(outline);
-    return outline.plan;
+    if (!request.storage?.contributed || request.storage.stored) this.#runner.expect(planned);
+    return planned.plan;
   }
 
   /** The same id again, or the same collection again, gives the job that is already there. */
   async submit({ owner }: Caller, input: InputOf<"jobs.submit">, subjectOf: () => Subject): Promise<{ job: string }> {
     const { job: id = randomId(), keySet } = input;
     const submission = sha256(JSON.stringify(input));
-    const { brief, collection, keySet: ownKeySet = keySet } = subjectOf();
+    const { request, collection, keySet: ownKeySet = keySet } = subjectOf();
     if (keySet !== ownKeySet) throw forbidden("These ciphertexts were made under another key set. Use that one.");
-    const outline = await this.#planning.outline(brief);
+    const planned = await this.#planning.plan(request);
 
     // From here on nothing waits, so nothing that has been checked can change.
     const known = this.#records.find(owner, id) ?? (collection && this.#records.ofCollection(collection.id));
@@ -66,11 +66,11 @@ export class Queue {
     }
     if (known?.id === id || (known && known.ending?.state !== "failed")) return { job: known.id };
     if (known) this.#records.remove(known);
-    checkJobLimits(outline, this.#limits);
+    checkJobLimits(planned, this.#limits);
     this.#checkQueue();
     const subject = subjectOf();
-    if (!brief.storage) for (const name of subject.inputs) this.#storage.blobs.sizeOf(name);
-    const { ringDimension, keys: specs } = outline.plan;
+    if (!request.storage) for (const name of subject.inputs) this.#storage.blobs.sizeOf(name);
+    const { ringDimension, keys: specs } = planned.plan;
     const keys = this.#storage.keys.find(owner, keySet, ringDimension, specs).map((name, i) => {
       if (!name) throw missingKey(ringDimension, specs[i]);
       return name;

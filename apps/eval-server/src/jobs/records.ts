@@ -1,4 +1,4 @@
-import type { Brief } from "@blindrank/server-engine/hosting";
+import type { JobRequest } from "@blindrank/server-engine/hosting";
 import type { JobStatus } from "@blindrank/shared-protocol";
 import type { BlobName } from "../storage/blobs.ts";
 import type { Storage } from "../storage/storage.ts";
@@ -15,7 +15,7 @@ export interface JobRecord {
   /** A hash of what was submitted, which tells a repeat from another job with the same id. */
   readonly submission: string;
   readonly keySet: string;
-  readonly brief: Brief;
+  readonly request: JobRequest;
   /** How often it has been started without ending. */
   readonly starts: number;
   readonly ending: JobStatus | undefined;
@@ -53,7 +53,7 @@ export class JobRecords {
 
   add(
     job: Pick<JobRecord, "owner" | "id" | "submission" | "keySet">,
-    { brief, inputs, collection }: Subject,
+    { request, inputs, collection }: Subject,
     keys: readonly BlobName[],
   ): void {
     const { database, blobs } = this.#storage;
@@ -66,7 +66,7 @@ export class JobRecords {
         job.id,
         collection?.id ?? null,
         job.submission,
-        JSON.stringify(brief),
+        JSON.stringify(request),
         job.keySet,
         Date.now(),
       );
@@ -113,12 +113,12 @@ export class JobRecords {
   }
 
   #select(condition: string, ...parameters: (string | number)[]): JobRecord[] {
-    type Row = Omit<JobRecord, "brief" | "ending"> & { brief: string; ending: string | null };
+    type Row = Omit<JobRecord, "request" | "ending"> & { request: string; ending: string | null };
     return this.#storage.database
-      .all<Row>(`SELECT *, key_set AS keySet FROM jobs WHERE ${condition}`, ...parameters)
+      .all<Row>(`SELECT *, key_set AS keySet, brief AS request FROM jobs WHERE ${condition}`, ...parameters)
       .map((row) => ({
         ...row,
-        brief: JSON.parse(row.brief),
+        request: JSON.parse(row.request),
         ending: row.ending === null ? undefined : JSON.parse(row.ending),
       }));
   }

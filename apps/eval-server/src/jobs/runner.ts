@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { missingKey, type Outline, type Planning, type Supplies } from "@blindrank/server-engine/hosting";
+import { type JobBlobs, missingKey, type PlannedJob, type Planning } from "@blindrank/server-engine/hosting";
 import { BlindrankError, type JobStatus, type Plan } from "@blindrank/shared-protocol";
 import { failureOf } from "../failure.ts";
 import type { Monitor } from "../monitor.ts";
@@ -63,7 +63,7 @@ export class Runner {
   }
 
   /** It is only a head start, so a fault is left for the job to meet. */
-  expect({ schedule, leastBytes }: Outline): void {
+  expect({ schedule, leastBytes }: PlannedJob): void {
     this.#parts.executor.warm?.(schedule.chain, leastBytes).catch(() => {});
   }
 
@@ -126,12 +126,12 @@ export class Runner {
       );
     }
     records.countStart(job, 1);
-    const { plan, schedule } = await planning.outline(job.brief);
+    const { plan, schedule } = await planning.plan(job.request);
     running.seconds = plan.seconds;
     const onProgress = (fraction: number): void => {
       running.progress = fraction;
     };
-    const { result, seconds } = await executor.evaluate(schedule, this.#suppliesOf(job, plan), {
+    const { result, seconds } = await executor.evaluate(schedule, this.#blobsOf(job, plan), {
       signal: running.controller.signal,
       onProgress,
     });
@@ -141,7 +141,7 @@ export class Runner {
   }
 
   /** Keys are looked up by today's plan, which after an upgrade may not be the one that the job came with. */
-  #suppliesOf(job: JobRecord, { ringDimension, keys: specs }: Plan): Supplies<StoredBlob> {
+  #blobsOf(job: JobRecord, { ringDimension, keys: specs }: Plan): JobBlobs<StoredBlob> {
     const { records, storage } = this.#parts;
     const blobOf = ({ hash }: BlobName): StoredBlob => ({ id: hash, read: (room) => storage.blobs.read(hash, room) });
     const keys = storage.keys.find(job.owner, job.keySet, ringDimension, specs).map((name, i): StoredBlob => {

@@ -1,9 +1,9 @@
-import type { Brief } from "@blindrank/server-engine/hosting";
+import type { JobRequest } from "@blindrank/server-engine/hosting";
 import type { BlobName } from "../storage/blobs.ts";
 
 /** What a job works on, wherever that came from. */
 export interface Subject {
-  readonly brief: Brief;
+  readonly request: JobRequest;
   readonly inputs: readonly BlobName[];
   /** The only key set whose keys make sense for stored inputs. */
   readonly keySet?: string;

@@ -8,6 +8,11 @@ export interface SignStage {
   readonly width: number;
 }
 
+/** In primes. */
+export function compositeDepth(stages: readonly SignStage[]): number {
+  return stages.reduce((depth, { series, width }) => depth + width * depthOf(series.length - 1), 0);
+}
+
 /** One polynomial after the other, ending at the scale of one prime. With the stages of `designSign`, the sign of x. */
 export function evaluateComposite(evaluator: Evaluator, x: Ciphertext, stages: readonly SignStage[]): Ciphertext {
   return stages.reduce((input, { series, width }, index) => {

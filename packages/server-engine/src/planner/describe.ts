@@ -1,6 +1,6 @@
 import { blockBytes, modulusBits, packedBytes } from "@blindrank/ckks";
 import { keyBytes, type Plan } from "@blindrank/shared-protocol";
-import { ERROR_BOUND } from "../statistics/budget.ts";
+import { ERROR_BOUND } from "../gadgets/emit.ts";
 import { type Design, STORED_SPARE_LIMBS } from "./design.ts";
 import { jobBlocks } from "./memory.ts";
 
@@ -17,9 +17,9 @@ export interface Host {
 
 /** The plan that a client sees. */
 export function describe(design: Design, { threads, kernels = "wasm", memoryBytes, unitSeconds }: Host): Plan {
-  const { chain, shapes, keys, blueprint } = design;
+  const { chain, shapes, keys, config } = design;
   const { ringDimension } = chain;
-  const { layout } = blueprint;
+  const { layout } = config;
   const { storage } = design.request;
   const limbs = shapes.input.limbs + (storage && !storage.stored ? STORED_SPARE_LIMBS : 0);
   const primes = chain.primes.slice(0, Math.max(design.primes, limbs + 1));
@@ -27,6 +27,7 @@ export function describe(design: Design, { threads, kernels = "wasm", memoryByte
   const block = blockBytes(ringDimension);
   const heap = Math.max(least * block, Math.min(ample * block, memoryBytes));
   return {
+    method: config.method,
     ringDimension,
     primes,
     logQP: Math.ceil(modulusBits(primes)),
@@ -38,7 +39,7 @@ export function describe(design: Design, { threads, kernels = "wasm", memoryByte
     bytes: {
       keys: keys.bytes,
       input: (design.inputBytes / shapes.input.limbs) * limbs,
-      result: layout.groups * blueprint.results.length * packedBytes(ringDimension, 2 * shapes.result.limbs),
+      result: layout.groups * config.results.length * packedBytes(ringDimension, 2 * shapes.result.limbs),
       memory: heap + 2 * Math.max(...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
     },
     seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),

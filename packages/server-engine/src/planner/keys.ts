@@ -33,7 +33,7 @@ export interface KeyChoice {
 }
 
 /** A chain, and what a byte of key is taken to cost. */
-interface Market {
+interface Pricing {
   readonly chain: Chain;
   readonly price: number;
 }
@@ -44,13 +44,13 @@ function join(a: KeyChoice, b: KeyChoice): KeyChoice {
   return { specs: [...a.specs, ...b.specs], cost: a.cost + b.cost, bytes: a.bytes + b.bytes };
 }
 
-function expense({ price }: Market, choice: KeyChoice | undefined): number {
+function expense({ price }: Pricing, choice: KeyChoice | undefined): number {
   return choice ? choice.cost + price * choice.bytes : Number.POSITIVE_INFINITY;
 }
 
 /** The one key for demands of one rotation, given in rising order of limbs. */
-function oneKey(market: Market, demands: readonly Demand[]): KeyChoice | undefined {
-  const { ringDimension, primes } = market.chain;
+function oneKey(pricing: Pricing, demands: readonly Demand[]): KeyChoice | undefined {
+  const { ringDimension, primes } = pricing.chain;
   const { rotation, limbs } = demands[demands.length - 1];
   let best: KeyChoice | undefined;
   // The fewest digits that the chain allows, or one more, is always the best.
@@ -62,21 +62,21 @@ function oneKey(market: Market, demands: readonly Demand[]): KeyChoice | undefin
     tried++;
     const cost = demands.reduce((sum, demand) => sum + demand.count * keySwitchCost(demand.limbs, spec), 0);
     const choice = { specs: [spec], cost: inRing(cost, ringDimension), bytes: keyBytes(ringDimension, spec) };
-    if (expense(market, choice) < expense(market, best)) best = choice;
+    if (expense(pricing, choice) < expense(pricing, best)) best = choice;
   }
   return best;
 }
 
 /** Cuts the demands of one rotation into runs of levels, with one key for each run. */
-function keysFor(market: Market, demands: readonly Demand[]): KeyChoice | undefined {
+function keysFor(pricing: Pricing, demands: readonly Demand[]): KeyChoice | undefined {
   const sorted = demands.toSorted((a, b) => a.limbs - b.limbs);
   const best: (KeyChoice | undefined)[] = [NO_KEYS];
   for (let end = 1; end <= sorted.length; end++) {
     if (sorted[end]?.limbs === sorted[end - 1].limbs) continue;
     for (let start = 0; start < end; start++) {
       const before = best[start];
-      const key = before && oneKey(market, sorted.slice(start, end));
-      if (key && expense(market, before) + expense(market, key) < expense(market, best[end]))
+      const key = before && oneKey(pricing, sorted.slice(start, end));
+      if (key && expense(pricing, before) + expense(pricing, key) < expense(pricing, best[end]))
         best[end] = join(before, key);
     }
   }
@@ -108,8 +108,8 @@ function keysAtPrice(
   const demands = new Map(original);
   let total = NO_KEYS;
   for (const [rotation, own] of demands) {
-    const market = { chain, price: priceOf(rotation) };
-    let keys = keysFor(market, own);
+    const pricing = { chain, price: priceOf(rotation) };
+    let keys = keysFor(pricing, own);
     if (!keys) return undefined;
     const half = rotation > 0 && rotation < chain.ringDimension / 2 && demands.get(rotation / 2);
     if (half) {
@@ -120,11 +120,11 @@ function keysAtPrice(
         ...passed.map((demand) => ({ ...demand, rotation: rotation / 2, count: 2 * demand.count })),
       ];
       const kept = keysFor(
-        market,
+        pricing,
         own.filter(({ limbs }) => limbs <= keptLimbs),
       );
-      const saved = expense(market, keys) - expense(market, kept);
-      if (kept && expense(market, keysFor(market, grown)) - expense(market, keysFor(market, half)) < saved) {
+      const saved = expense(pricing, keys) - expense(pricing, kept);
+      if (kept && expense(pricing, keysFor(pricing, grown)) - expense(pricing, keysFor(pricing, half)) < saved) {
         demands.set(rotation / 2, grown);
         keys = kept;
       }

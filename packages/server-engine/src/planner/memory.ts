@@ -1,19 +1,20 @@
 // What a job needs of the one memory that its threads share, in blocks of one limb.
+
 import { type KeySpec, keyDigits } from "@blindrank/shared-protocol";
+import { familyOf, type Shapes } from "../circuit/context.ts";
 import { workspaceBlocks } from "../evaluator/cost.ts";
 import { type Program, stepsOf } from "../evaluator/program.ts";
-import { familyOf, type Shapes } from "../statistics/context.ts";
-import { inputCount } from "../statistics/frame.ts";
+import { inputCount } from "../inputs/registry.ts";
+import { methodOf } from "../methods/registry.ts";
 import { MAX_DIGITS } from "./keys.ts";
-import type { Survey } from "./survey.ts";
-import { methodOf } from "./tasks.ts";
+import type { Trace } from "./trace.ts";
 
 /** One WebAssembly memory ends at 4 GiB. */
 export const MAX_HEAP_BYTES = 3.9 * 2 ** 30;
 /** Plans are the same on every machine, so they leave room for this many threads, in teams of this size. */
 export const MAX_THREADS = 64;
 export const MAX_TEAM = 16;
-/** Inputs that are only added up pass through memory this many at a time. */
+/** Inputs pass through memory: those of so many tasks at a time. */
 export const INPUTS_AT_ONCE = 8;
 
 /** The named values that a program reads or writes. */
@@ -30,7 +31,7 @@ export function taskBlocks(program: Program, shapes: Shapes, keys: readonly KeyS
 }
 
 /** Without keys: the twiddles and the largest task, on the largest team. All other values can wait on disk. */
-export function leastBlocks({ programs, shapes, chain }: Survey): number {
+export function leastBlocks({ programs, shapes, chain }: Trace): number {
   // The keys are not chosen yet, so this allows for the worst: as many special primes as fit, and the most digits.
   const { limbs } = shapes.input;
   const worst = {
@@ -45,7 +46,7 @@ export function leastBlocks({ programs, shapes, chain }: Survey): number {
 
 /** With keys: `least` runs one task at a time, and `ample` is never short of room. */
 export function jobBlocks(
-  { programs, shapes, blueprint, chain }: Survey,
+  { programs, shapes, config, chain }: Trace,
   keys: readonly KeySpec[],
   threads: number,
 ): { least: number; ample: number } {
@@ -54,6 +55,6 @@ export function jobBlocks(
     keys.reduce((sum, spec) => sum + 2 * keyDigits(spec) * (spec.limbs + spec.specialLimbs), 0);
   const largest = Math.max(...programs.map(({ program }) => taskBlocks(program, shapes, keys, threads)));
   const tasks = Math.min(threads, Math.max(...programs.map(({ count }) => count)));
-  const held = methodOf(blueprint).heldValues(blueprint) + Math.min(INPUTS_AT_ONCE, inputCount(blueprint));
+  const held = methodOf(config).heldValues(config) + Math.min(INPUTS_AT_ONCE, inputCount(config));
   return { least: fixed + largest, ample: fixed + tasks * largest + held * 2 * shapes.input.limbs };
 }

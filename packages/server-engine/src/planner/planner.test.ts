@@ -1,23 +1,25 @@
 import { checkRequest } from "@blindrank/shared-protocol";
 import { describe, expect, test } from "vitest";
+import { familyOf } from "../circuit/context.ts";
 import { keyUseOf, routeOf } from "../evaluator/key-use.ts";
 import { stepsOf } from "../evaluator/program.ts";
-import { familyOf } from "../statistics/context.ts";
-import { compileModel } from "../statistics/models.ts";
+import { compileModel } from "../query/models.ts";
 import { describe as describePlan } from "./describe.ts";
 import { designRequest } from "./planner.ts";
-import { survey } from "./survey.ts";
 import { signatureOf, stagesOf, traceTask } from "./tasks.ts";
+import { traceJob } from "./trace.ts";
 
 /** From the 2024 Security Guidelines, apart from the table that the planner reads. */
 const MAX_LOG_QP = { 8192: 214, 16384: 430, 32768: 868, 65536: 1747, 131072: 3523 };
 const LONGEST = 16_384;
 
 const numbers = (length, levels, batch = 1) => ({ kind: "numbers", length, levels, batch });
-const designOf = (input, queries, scorer = undefined) => designRequest(checkRequest({ input, queries }), scorer);
+const designOf = (input, queries, scorer = undefined, method = undefined) =>
+  designRequest(checkRequest({ input, queries, method }), scorer);
+const inPairs = (input, queries) => designOf(input, queries, undefined, "pairs");
 const planOf = (design) => describePlan(design, { threads: 2, memoryBytes: 2 ** 31, unitSeconds: 1e-4 });
-const tasksOf = ({ blueprint }, kind) =>
-  stagesOf(blueprint)
+const tasksOf = ({ config }, kind) =>
+  stagesOf(config)
     .flat()
     .filter((task) => task.kind === kind);
 
@@ -101,13 +103,13 @@ describe.each([
 
   test("the sampled tasks stand for all tasks", () => {
     const design = designOf(input, queries, scorer);
-    const { chain, blueprint, shapes, programs } = design;
-    const all = stagesOf(blueprint).flatMap((tasks, stage) => tasks.map((task) => ({ stage, task, count: 1 })));
+    const { chain, config, shapes, programs } = design;
+    const all = stagesOf(config).flatMap((tasks, stage) => tasks.map((task) => ({ stage, task, count: 1 })));
     expect(programs.reduce((sum, { count }) => sum + count, 0)).toBe(all.length);
-    expect(survey(chain, blueprint, all, shapes.input.limbs).shapes).toEqual(shapes);
+    expect(traceJob(chain, config, all, shapes.input.limbs).shapes).toEqual(shapes);
     for (const { stage, task } of all) {
-      const signature = signatureOf(blueprint, task);
-      const sample = programs.find((one) => one.stage === stage && signatureOf(blueprint, one.task) === signature);
+      const signature = signatureOf(config, task);
+      const sample = programs.find((one) => one.stage === stage && signatureOf(config, one.task) === signature);
       expect(outline(traceTask(design, task).program()), JSON.stringify(task)).toBe(outline(sample.program));
     }
   });
@@ -129,23 +131,23 @@ test.each([
 });
 
 test("a batch of 256 vectors of 8 takes one ciphertext and one comparison", () => {
-  const design = designOf(numbers(8, 128, 256), [{ type: "rank" }]);
+  const design = inPairs(numbers(8, 128, 256), [{ type: "rank" }]);
   expect(planOf(design).input.layout).toMatchObject({ groups: 1, parts: 1 });
   expect(tasksOf(design, "compare")).toHaveLength(1);
 });
 
 test("several queries share one comparison", () => {
-  const design = designOf(numbers(128, 2 ** 16), mixed);
+  const design = inPairs(numbers(128, 2 ** 16), mixed);
   const products = ({ program }) => stepsOf(program, "combine").flatMap((step) => step.products).length;
   const comparing = ({ programs }) => programs.filter(({ task }) => task.kind === "compare").map(products)[0];
   expect(tasksOf(design, "compare")).toHaveLength(1);
-  expect(design.blueprint.orderings.length).toBeGreaterThan(2);
-  expect(comparing(design)).toBeLessThan(2 * comparing(designOf(numbers(128, 2 ** 16), [{ type: "rank" }])));
+  expect(design.config.orderings.length).toBeGreaterThan(2);
+  expect(comparing(design)).toBeLessThan(2 * comparing(inPairs(numbers(128, 2 ** 16), [{ type: "rank" }])));
 });
 
 test("L blocks take L(L + 1)/2 comparisons of blocks", () => {
-  const design = designOf(numbers(1024, 2 ** 16), [{ type: "rank" }]);
-  const { rows, columns } = design.blueprint.grid;
+  const design = inPairs(numbers(1024, 2 ** 16), [{ type: "rank" }]);
+  const { rows, columns } = design.config.grid;
   const blocks = 1024 / rows;
   expect(tasksOf(design, "compare")).toHaveLength(((blocks * (blocks + 1)) / 2) * (rows / columns));
 });
@@ -153,10 +155,34 @@ test("L blocks take L(L + 1)/2 comparisons of blocks", () => {
 test.each(["rank", "sort", "min", "median", "argmax"])("a %s of 8,192 values of few levels is counted", (type) => {
   const design = designOf(numbers(8192, 128), [{ type }]);
   expect(tasksOf(design, "compare")).toEqual([]);
-  expect(tasksOf(design, "count")).toHaveLength(128 / design.blueprint.grid.columns);
+  expect(tasksOf(design, "count")).toHaveLength(128 / design.config.grid.columns);
 });
 
 test("a maximum is no deeper than a minimum", () => {
-  const [min, max] = ["min", "max"].map((type) => planOf(designOf(numbers(100, 2 ** 16), [{ type }])).depth);
+  const [min, max] = ["min", "max"].map((type) => planOf(inPairs(numbers(100, 2 ** 16), [{ type }])).depth);
   expect(max).toBe(min);
+});
+
+describe("a method that is named", () => {
+  const refusal = (message) =>
+    expect.objectContaining({ code: "INVALID_INPUT", message: expect.stringMatching(message) });
+
+  test.each([
+    ["pairs", numbers(1024, 16), { type: "rank" }],
+    ["counting", numbers(8, 4096), { type: "rank" }],
+    ["rounds", numbers(187, 2 ** 24), { type: "argmax" }],
+  ])("is used though it is not the cheapest: %s", (method, input, query) => {
+    expect(planOf(designOf(input, [query], undefined, "auto")).method).not.toBe(method);
+    expect(planOf(designOf(input, [query], undefined, method)).method).toBe(method);
+  });
+
+  test.each([
+    ["rounds", numbers(9, 16), { type: "sort" }, /rounds cannot answer.*Use the method counting or pairs,/],
+    ["rounds", numbers(9, 16, 2), { type: "argmin" }, /one vector.*Use the method counting or pairs,/],
+    ["counting", numbers(9, 16), { type: "mask", k: 1 }, /counting cannot answer.*Use the method pairs,/],
+    ["counting", numbers(9, 2 ** 64), { type: "argmax" }, /262,144 levels.*Use the method pairs or rounds,/],
+    ["quickselect", numbers(9, 16), { type: "argsort" }, /no method "quickselect".*Use the method pairs,/],
+  ])("is refused with those that can answer: %s on %j for %j", (method, input, query, message) => {
+    expect(() => designOf(input, [query], undefined, method)).toThrow(refusal(message));
+  });
 });

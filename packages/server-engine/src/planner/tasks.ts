@@ -1,46 +1,52 @@
-// A job is a list of stages, and a stage a list of tasks, whichever method the planner has chosen for it.
-import type { Chain } from "@blindrank/ckks";
-import type { CountingBlueprint } from "../counting/blueprint.ts";
-import { COUNTING, type CountingTask } from "../counting/method.ts";
-import { Evaluator } from "../evaluator/evaluator.ts";
-import type { PairBlueprint } from "../pairs/blueprint.ts";
-import { PAIRS, type PairTask } from "../pairs/method.ts";
-import type { RoundsBlueprint } from "../rounds/blueprint.ts";
-import { ROUNDS, type RoundsTask } from "../rounds/method.ts";
-import { Context, type Shapes } from "../statistics/context.ts";
-import type { Method } from "../statistics/method.ts";
-import { finish, type Offsets } from "../statistics/results.ts";
+// A job is a list of stages, and a stage a list of tasks: the input's, then the method's, and last the results'.
 
-export type Blueprint = PairBlueprint | CountingBlueprint | RoundsBlueprint;
-type OwnTask = PairTask | CountingTask | RoundsTask;
-export type Task = OwnTask | { readonly kind: "finish"; readonly result: number; readonly offsets: Offsets };
+import type { Chain } from "@blindrank/ckks";
+import { Context, type Shapes, times } from "../circuit/context.ts";
+import type { Offsets } from "../circuit/fields.ts";
+import { Evaluator } from "../evaluator/evaluator.ts";
+import { finish } from "../gadgets/emit.ts";
+import { inputCount, inputOf } from "../inputs/registry.ts";
+import type { BaseConfig } from "../methods/method.ts";
+import { methodOf } from "../methods/registry.ts";
+
+/** Plain data. Its other fields are for whoever made it. */
+export type Task =
+  | { readonly kind: "gather"; readonly index: number }
+  | { readonly kind: "finish"; readonly result: number; readonly offsets: Offsets }
+  | { readonly kind: string };
 
 /** With the values that it reads, all that a task needs. */
 export interface Setting {
   readonly chain: Chain;
-  readonly blueprint: Blueprint;
+  readonly config: BaseConfig;
   readonly shapes: Shapes;
 }
 
-export function methodOf({ method }: Blueprint): Method<Blueprint, OwnTask> {
-  return { pairs: PAIRS, counting: COUNTING, rounds: ROUNDS }[method];
-}
-
-/** `offsets` has an entry for each result; a survey, which computes nothing, can leave it empty. */
-export function stagesOf(blueprint: Blueprint, offsets: readonly Offsets[] = []): Task[][] {
-  const last = blueprint.results.map(
+/** `offsets` has an entry for each result; a trace, which computes nothing, can leave it empty. */
+export function stagesOf(config: BaseConfig, offsets: readonly Offsets[] = []): Task[][] {
+  const first = times<Task>(inputOf(config.source).gather ? inputCount(config) : 0, (index) => ({
+    kind: "gather",
+    index,
+  }));
+  const last = config.results.map(
     (_, result): Task => ({ kind: "finish", result, offsets: offsets[result] ?? { slots: [], values: [] } }),
   );
-  return [...methodOf(blueprint).stages(blueprint), last].filter((tasks) => tasks.length > 0);
+  return [first, ...methodOf(config).stages(config), last].filter((tasks) => tasks.length > 0);
 }
 
-export function signatureOf(blueprint: Blueprint, task: Task): string {
-  return task.kind === "finish" ? blueprint.results[task.result] : methodOf(blueprint).signature(blueprint, task);
+function is<Kind extends "gather" | "finish">(task: Task, kind: Kind): task is Extract<Task, { kind: Kind }> {
+  return task.kind === kind;
 }
 
-export function traceTask({ chain, blueprint, shapes }: Setting, task: Task): Evaluator {
-  const context = new Context(new Evaluator(chain), blueprint, shapes);
-  if (task.kind === "finish") finish(context, task.result, task.offsets);
-  else methodOf(blueprint).trace(context, task);
+export function signatureOf(config: BaseConfig, task: Task): string {
+  if (is(task, "finish")) return config.results[task.result];
+  return is(task, "gather") ? "" : methodOf(config).signature(config, task);
+}
+
+export function traceTask({ chain, config, shapes }: Setting, task: Task): Evaluator {
+  const context = new Context(new Evaluator(chain), config, shapes);
+  if (is(task, "finish")) finish(context, task.result, task.offsets);
+  else if (is(task, "gather")) inputOf(config.source).gather?.(context, task.index);
+  else methodOf(config).trace(context, task);
   return context.evaluator;
 }

@@ -1,9 +1,9 @@
 import { checkRequest, evaluationKeyFormat, keyName, type Plan, type Request } from "@blindrank/shared-protocol";
+import { type Blob, checkKeySet, type JobBlobs, missingKey } from "./job/blobs.ts";
+import type { Outcome } from "./job/outcome.ts";
 import { checkEngineOptions, type EngineOptions, type JobOptions } from "./options.ts";
-import type { Outcome } from "./outcome.ts";
-import { Planning } from "./planning.ts";
-import { Processor } from "./processor.ts";
-import { type Blob, checkKeySet, missingKey, type Supplies } from "./supplies.ts";
+import { Planning } from "./planning/planning.ts";
+import { Processor } from "./threads/processor.ts";
 
 export interface Job {
   readonly request: Request;
@@ -17,7 +17,7 @@ function blobOf(bytes: Uint8Array): Blob {
 }
 
 /** In the plan's order. Keys that it has no use for are left out. */
-function selectKeys({ ringDimension, keys: specs }: Plan, supplied: readonly Uint8Array[]): Omit<Supplies, "inputs"> {
+function selectKeys({ ringDimension, keys: specs }: Plan, supplied: readonly Uint8Array[]): Omit<JobBlobs, "inputs"> {
   const decoded = supplied.map((bytes) => evaluationKeyFormat.decode(bytes));
   const names = decoded.map((key) => keyName(key.ringDimension, key.spec));
   let keySet: string | undefined;
@@ -43,11 +43,11 @@ export class Engine {
   }
 
   async plan(request: Request): Promise<Plan> {
-    return structuredClone((await this.#planning.outline(checkRequest(request))).plan);
+    return structuredClone((await this.#planning.plan(checkRequest(request))).plan);
   }
 
   async evaluate({ request, keys, inputs }: Job, options: JobOptions = {}): Promise<Outcome> {
-    const { plan, schedule } = await this.#planning.outline(checkRequest(request));
+    const { plan, schedule } = await this.#planning.plan(checkRequest(request));
     return this.#processor.evaluate(schedule, { ...selectKeys(plan, keys), inputs: inputs.map(blobOf) }, options);
   }
 

@@ -2,8 +2,8 @@ import { availableParallelism } from "node:os";
 import { validateOptions } from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { MAX_HEAP_BYTES, MAX_THREADS } from "../planner/memory.ts";
-import { compileModel, type Model, type Scorer } from "../statistics/models.ts";
-import { chooseKernels, type KernelKind } from "./kernels.ts";
+import { compileModel, type Model, type Scorer } from "../query/models.ts";
+import { chooseKernels, type KernelKind } from "./threads/kernels.ts";
 
 export interface EngineOptions {
   /** By default, one for each core. */

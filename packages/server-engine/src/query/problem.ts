@@ -1,0 +1,25 @@
+import type { Output } from "@blindrank/shared-protocol";
+import type { Scorer } from "./models.ts";
+import { outputsOfRequest } from "./outputs.ts";
+import type { JobRequest } from "./request.ts";
+
+/** A request, with all that follows from it before any method is chosen. */
+export interface Problem {
+  readonly request: JobRequest;
+  /** The model that scores the samples, if the input is samples. */
+  readonly scorer: Scorer | undefined;
+  /** How many values each vector has to rank: numbers, categories, or a model's scores. */
+  readonly count: number;
+  /** For each query, its fields. */
+  readonly outputs: readonly (readonly Output[])[];
+}
+
+function countOf({ input }: JobRequest, scorer: Scorer | undefined): number {
+  if (input.kind === "numbers") return input.length;
+  return input.kind === "categories" ? input.categories : (scorer?.description.outputs ?? 0);
+}
+
+export function problemOf(request: JobRequest, scorer?: Scorer): Problem {
+  const count = countOf(request, scorer);
+  return { request, scorer, count, outputs: outputsOfRequest(request, count) };
+}

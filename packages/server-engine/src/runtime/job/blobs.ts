@@ -1,0 +1,87 @@
+// Checks that a job's keys and ciphertexts are the ones that its plan asks for.
+import {
+  BlindrankError,
+  evaluationKeyFormat,
+  inputFormat,
+  type KeySpec,
+  keyName,
+  type PackedCiphertext,
+  type PackedKey,
+  residuesFit,
+  type Stored,
+} from "@blindrank/shared-protocol";
+import { inputCount } from "../../inputs/registry.ts";
+import type { Schedule } from "./schedule.ts";
+
+/** Gives a place for so many bytes, which is good until it is next called. */
+export type Room = (size: number) => Uint8Array;
+
+/** Bytes that are read when they are needed. The same `id` means the same bytes. */
+export interface Blob {
+  readonly id: unknown;
+  /** It may use `room`, which spares a copy. */
+  read(room?: Room): Promise<Uint8Array>;
+}
+
+export interface JobBlobs<Item extends Blob = Blob> {
+  /** One for each of the plan's keys, in its order. */
+  readonly keys: readonly Item[];
+  readonly inputs: readonly Item[];
+  /** The id of the key set that made the keys, if it is known. */
+  readonly keySet?: string | undefined;
+  /** For a collection: the organiser's, under which the result is re-randomised. */
+  readonly publicKey?: Item | undefined;
+}
+
+export function missingKey(ringDimension: number, spec: KeySpec): BlindrankError {
+  return new BlindrankError(
+    "MISSING_KEYS",
+    `An evaluation key is missing (${keyName(ringDimension, spec)}). Send every key of the plan.`,
+  );
+}
+
+export async function readKey(blob: Blob, ringDimension: number, spec: KeySpec, room: Room): Promise<PackedKey> {
+  const packed = evaluationKeyFormat.decode(await blob.read(room));
+  if (keyName(packed.ringDimension, packed.spec) !== keyName(ringDimension, spec))
+    throw missingKey(ringDimension, spec);
+  return packed;
+}
+
+function refuse(fault: string): never {
+  throw new BlindrankError("INVALID_MESSAGE", `${fault} Ask for the plan again, and encrypt for it.`);
+}
+
+/** What does not name its key set passes, and a mix-up then shows when the result is decrypted. */
+export function checkKeySet(what: string, found: string | undefined, expected: string | undefined): void {
+  if (found === undefined || expected === undefined || found === expected) return;
+  const message = `${what} is of the key set ${found}, not of ${expected}. Make all keys and ciphertexts with one key set.`;
+  throw new BlindrankError("INVALID_MESSAGE", message);
+}
+
+function checkInput(bytes: Uint8Array, expected: Stored, keySet: string | undefined): PackedCiphertext {
+  const { ciphertext, layout, keySet: maker } = inputFormat.decode(bytes);
+  checkKeySet("A ciphertext", maker, keySet);
+  const sameLayout = Object.entries(expected.layout).every(([field, value]) => layout[field] === value);
+  const sameShape = (["ringDimension", "limbs", "scale"] as const).every(
+    (field) => ciphertext[field] === expected[field],
+  );
+  return sameLayout && sameShape ? ciphertext : refuse("A ciphertext was made for another plan.");
+}
+
+/** A job checks residues as it unpacks them. For a stored input that is too late, since it would fail every job. */
+export function checkStoredInput(bytes: Uint8Array, expected: Stored, keySet: string): void {
+  if (!residuesFit(checkInput(bytes, expected, keySet)))
+    refuse("A ciphertext is damaged: a residue is not below its prime.");
+}
+
+/** Checks the number of inputs at once, and each one when it is read. */
+export function inputReader(
+  { chain, shapes, config, request }: Schedule,
+  { inputs, keySet }: JobBlobs,
+): (index: number, room?: Room) => Promise<PackedCiphertext> {
+  const { layout } = config;
+  const count = layout.groups * inputCount(config);
+  if (inputs.length !== count) refuse(`The plan takes ${count} ciphertexts, but the job has ${inputs.length}.`);
+  const expected = request.storage?.stored ?? { ringDimension: chain.ringDimension, ...shapes.input, layout };
+  return async (index, room) => checkInput(await inputs[index].read(room), expected, keySet);
+}
