@@ -30,26 +30,29 @@ describe.each(methodsOn("numbers"))("%s is exact on numbers", (name, method) => 
   const questions = (minLength, maxLength, most) =>
     columns(minLength, maxLength)
       .chain((values) =>
-        fc.tuple(fc.constant(values), fc.array(queries(values.length), { minLength: 8, maxLength: 8 })),
+        fc.tuple(
+          fc.constant([values]),
+          fc.array(queries(values.length), { minLength: 8, maxLength: 8 }),
+          fc.record({ encryption: fc.constantFrom("secret", "public") }),
+        ),
       )
-      .map(([values, drawn]) => {
-        const join = (list, query) =>
-          list.length < most && isClaimed([values], [...list, query]) ? [...list, query] : list;
-        return [values, drawn.reduce(join, [])];
+      .map(([vectors, drawn, options]) => {
+        const fits = (list) => list.length <= most && isClaimed(vectors, list, options);
+        return [
+          vectors,
+          drawn.reduce((list, query) => (fits([...list, query]) ? [...list, query] : list), []),
+          options,
+        ];
       })
       .filter(([, asked]) => asked.length > 0);
 
   test.each([
-    ["one query on a short column", 1, 40, 1, 24],
-    ["several queries at once", 1, 70, 5, 8],
+    ["one query on a short column", 1, 40, 1, 12],
+    ["several queries at once", 1, 70, 5, 6],
     ["columns of several blocks", 100, 400, 2, 3],
   ])("for %s", async (_, minLength, maxLength, most, count) => {
     await fc.assert(
-      fc.asyncProperty(
-        questions(minLength, maxLength, most),
-        fc.constantFrom("secret", "public"),
-        ([values, asked], encryption) => expectExact([values], asked, { encryption }),
-      ),
+      fc.asyncProperty(questions(minLength, maxLength, most), (drawn) => expectExact(...drawn)),
       runs(count),
     );
   });

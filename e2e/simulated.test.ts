@@ -21,14 +21,14 @@ describe("every answer equals that of plain code", () => {
       fc.asyncProperty(questions(1, 40, 1), fc.constantFrom("secret", "public"), ([values, asked], encryption) =>
         expectExact([values], asked, { encryption }),
       ),
-      runs(30),
+      runs(60),
     );
   });
 
   test("for several queries at once", async () => {
     await fc.assert(
       fc.asyncProperty(questions(1, 70, 5), ([values, asked]) => expectExact([values], asked)),
-      runs(12),
+      runs(20),
     );
   });
 

@@ -4,13 +4,14 @@
 //   heats    7 2 9 4 │ 8 1 3 3 │ 6 5 0 2
 //   final        9   │ 8       │ 6          → 9, from heat 0, member 2
 
-import type { Output } from "@blindrank/shared-protocol";
+import { MAX_GRID_LEVELS, type Output } from "@blindrank/shared-protocol";
 import { seriesInputScale } from "../../approximation/paterson-stockmeyer.ts";
 import { times } from "../../circuit/context.ts";
 import { digitAt, type Field } from "../../circuit/fields.ts";
 import { digitSpan } from "../../circuit/packing.ts";
 import { slotAt } from "../../matrix/grid.ts";
 import { isFirst, orderingsOf } from "../../query/outputs.ts";
+import type { Problem } from "../../query/problem.ts";
 import type { Method } from "../method.ts";
 import { designRounds } from "./budget.ts";
 import { final, heats } from "./circuits.ts";
@@ -33,14 +34,20 @@ function field(config: RoundsConfig, { kind }: Output): Field {
   return { digits: rows.length, base, items: [() => digits] };
 }
 
+function isOneContest({ request: { input, encryption }, outputs }: Problem): boolean {
+  if (input.kind !== "numbers" || input.batch > 1 || orderingsOf(outputs.flat()).length > 1) return false;
+  // With the noise of a public key, two rounds on 64 bits outgrow the largest ring.
+  return encryption === "secret" || input.levels <= MAX_GRID_LEVELS;
+}
+
 export const ROUNDS: Method<RoundsConfig, RoundsTask> = {
   name: "rounds",
   can: {
     inputs: ["numbers"],
     outputs: { value: isFirst, index: isFirst },
-    when: ({ request: { input }, outputs }) =>
-      "batch" in input && input.batch === 1 && orderingsOf(outputs.flat()).length === 1,
-    summary: "the smallest or the largest value and its position, of one vector of numbers that is not stored",
+    when: isOneContest,
+    summary:
+      "the smallest or the largest value and its position, of one vector of numbers that is not stored, and under a public key of 56 bits at most",
   },
   promising: ({ count }) => count >= LEAST_PROMISING_COUNT,
   *configs(problem, { ring, thorough }) {
