@@ -9,11 +9,14 @@ const DELIMITERS = ["\t", ";", "|", ","];
 
 /** How many rows each delimiter is tried on. */
 const SAMPLE_ROWS = 500;
+/** Under a wrong delimiter a quote may never close, and one row would then be the whole file. */
+const SAMPLE_LENGTH = 2 ** 22;
 
 /** The delimiter that splits the text most evenly, or NO_DELIMITER for one value on each line. */
 export function detectDelimiter(passage: Passage, options: ReadOptions): string {
+  const sample = { line: passage.line, text: passage.text.slice(0, SAMPLE_LENGTH) };
   const trials = DELIMITERS.map((delimiter) => {
-    const rows = splitFirstRows(passage, delimiter, SAMPLE_ROWS).filter((row) => !isBlank(row) && !row.hasBrokenQuote);
+    const rows = splitFirstRows(sample, delimiter, SAMPLE_ROWS).filter((row) => !isBlank(row) && !row.hasBrokenQuote);
     return { delimiter, rows, score: score(rows, delimiter) };
   });
   const best = trials.reduce((leader, trial) => (trial.score > leader.score ? trial : leader));

@@ -11,7 +11,9 @@ export function extractCells(table: Table, index: number): (Cell | null)[] {
   const width = table.names.length;
   const cells = table.rows.map((row) => {
     const text = textAt(row, index, width);
-    return isEmpty(text) ? null : { line: row.line, ...row.cells?.[index], text };
+    if (isEmpty(text)) return null;
+    const cell = row.cells?.[index];
+    return cell?.text === text ? cell : { line: cell?.line ?? row.line, text, isTyped: cell?.isTyped };
   });
   if (cells.every((cell) => cell === null)) {
     const name = table.names[index] ? excerpt(table.names[index]) : index + 1;

@@ -31,7 +31,11 @@ export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
 
 function toNumberCell(cell: Cell, position: number): NumberCell {
   const numeral = parseNumeral(cell.text);
-  if (numeral) return { ...cell, ...numeral, comma: cell.isTyped ? numeral.point : numeral.comma };
+  if (numeral) {
+    // Spreading the two objects would take seconds for a million cells.
+    const { point, comma, unit } = numeral;
+    return { line: cell.line, text: cell.text, point, comma: cell.isTyped ? point : comma, unit };
+  }
   if (cell.text.startsWith("=")) throw fault(cell, "is a formula with no result. Save the file from a spreadsheet.");
   if (LOCAL_DATE.test(cell.text) && !isDate(cell.text))
     throw fault(cell, "looks like a date, but not an ISO one. Write it as in 2024-12-31.");

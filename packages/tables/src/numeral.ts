@@ -17,6 +17,11 @@ const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD
 const UNIT_FIRST = new RegExp(`^([-+(]?) ?(${CURRENCY}|%) ?(.+)$`, "u");
 const UNIT_LAST = new RegExp(`^(.+?) ?(${CURRENCY}|%)([-)]?)$`, "u");
 
+/** Most cells are such as -12 or 3.25, and need none of the other patterns. */
+const PLAIN_WHOLE = /^-?\d+$/;
+/** Three digits after the point are left out: they could be thousands. */
+const PLAIN_FRACTION = /^-?\d+\.(?:\d\d?|\d{4,})$/;
+
 const UNSIGNED: Record<DecimalMark, RegExp> = { point: unsignedPattern(".", ","), comma: unsignedPattern(",", ".") };
 
 /** Captures the whole part, the fraction and the exponent. Groups have three digits, or two as in India. */
@@ -28,7 +33,10 @@ function unsignedPattern(mark: string, separator: string): RegExp {
 }
 
 export function parseNumeral(cell: string): Numeral | undefined {
-  if (cell.length > MAX_NUMERAL_LENGTH || !/[\d０-９]/.test(cell)) return undefined;
+  if (cell.length > MAX_NUMERAL_LENGTH) return undefined;
+  if (PLAIN_WHOLE.test(cell)) return { point: cell, comma: cell, unit: "" };
+  if (PLAIN_FRACTION.test(cell)) return { point: cell, comma: undefined, unit: "" };
+  if (!/[\d０-９]/.test(cell)) return undefined;
   const [unit, signed] = splitUnit(toPlainCharacters(cell));
   const [sign, unsigned] = splitSign(signed);
   const point = readAs("point", sign, unsigned);

@@ -53,7 +53,7 @@ export function splitFirstRows(passage: Passage, delimiter: string, limit: numbe
       if (start === text.length) return;
       const source = text.slice(start, text[meta.cursor - 1] === "\n" ? meta.cursor - 1 : meta.cursor);
       rows.push({ line, text: source, fields: data.map(cleanField), hasBrokenQuote: errors.length > 0 });
-      line += source.includes("\n") ? source.split("\n").length : 1;
+      line += 1 + occurrences(source, "\n");
       start = meta.cursor;
       if (rows.length === limit) parser.abort();
     },
@@ -61,14 +61,23 @@ export function splitFirstRows(passage: Passage, delimiter: string, limit: numbe
   return rows;
 }
 
+function occurrences(text: string, part: string): number {
+  let count = 0;
+  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + part.length)) count++;
+  return count;
+}
+
 /** A row of a workbook or of JSON, where a cell may be absent. */
 export function rowOf(line: number, cells: readonly (Cell | undefined)[], width: number): Row {
-  const fields = Array.from({ length: width }, (_, index) => cells[index]?.text.trim() ?? "");
-  return { line, text: fields.join(", "), fields, cells };
+  const fields = new Array<string>(width);
+  for (let index = 0; index < width; index++) fields[index] = cells[index]?.text.trim() ?? "";
+  // An array that grew cell by cell has room for at least 17, and its copy has none to spare.
+  return { line, text: fields.join(", "), fields, cells: cells.slice() };
 }
 
 /** papaparse leaves the quotes on a field when a space comes before them, as in `"a", "b"`. */
 function cleanField(field: string): string {
+  if (!field.startsWith(" ")) return field.trim();
   return (/^ +"([^"]*)" *$/.exec(field)?.[1] ?? field).trim();
 }
 

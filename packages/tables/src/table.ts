@@ -28,7 +28,8 @@ export function readDelimited(text: string, options: ReadOptions): Table {
 
 /** Passes over titles, and tells the header from the data. */
 export function findTable(rows: Row[], options: ReadOptions, delimiter = NEUTRAL_DELIMITER, comment?: Passage): Table {
-  const [first, ...below] = tableRows(rows, options);
+  const all = tableRows(rows, options);
+  const [first, below] = [all[0], all.slice(1)];
   if (!first) throw new TableError("The file is empty: it has no rows. Check that it was saved completely.");
   if (first.fields.length > MAX_COLUMNS) {
     throw new TableError(`Line ${first.line} has more than ${MAX_COLUMNS} cells. Put one value on each line.`);
@@ -37,7 +38,7 @@ export function findTable(rows: Row[], options: ReadOptions, delimiter = NEUTRAL
   if (!isHeader(first, below, options)) {
     const commented = options.header === false ? undefined : headerInComment(comment, delimiter, first);
     const names = commented ?? first.fields.map(() => "");
-    return { delimiter, names, hasHeader: commented !== undefined, rows: [first, ...below] };
+    return { delimiter, names, hasHeader: commented !== undefined, rows: all };
   }
   if (below.length === 0) {
     throw new TableError(

@@ -32,10 +32,12 @@ export function readJson(passage: Passage): Sheet[] {
 }
 
 /** What lies within nested objects, by paths such as "pay.net". */
-function leavesOf({ members }: Dictionary, prefix = ""): [string, Value][] {
-  return [...members].flatMap(([key, value]): [string, Value][] =>
-    isDictionary(value) ? leavesOf(value, `${prefix}${key}.`) : [[prefix + key, value]],
-  );
+function leavesOf({ members }: Dictionary, prefix = "", leaves: [string, Value][] = []): [string, Value][] {
+  for (const [key, value] of members) {
+    if (isDictionary(value)) leavesOf(value, `${prefix}${key}.`, leaves);
+    else leaves.push([prefix + key, value]);
+  }
+  return leaves;
 }
 
 function cellOf(value: Value): Cell {
@@ -64,26 +66,30 @@ function fromList(items: Value[], options: ReadOptions): Table {
     throw new TableError(`Line ${stray.line} has an item unlike the first. Use only values, objects or arrays.`);
   }
   if (isLikeFirst === isDictionary) return fromRecords(items);
-  const lists = items.map((item) => (isList(item) ? item.items.map(cellOf) : [cellOf(item)]));
-  const rows = lists.map((cells, index) => rowOf(items[index].line, cells, Math.max(cells.length, 1)));
+  const rows = items.map((item) => {
+    const cells = isList(item) ? item.items.map(cellOf) : [cellOf(item)];
+    return rowOf(item.line, cells, Math.max(cells.length, 1));
+  });
   return isLikeFirst === isList || options.header ? findTable(rows, options) : tableOf([""], rows);
 }
 
 /** A key that a record lacks is an empty cell. */
 function fromRecords(records: Value[]): Table {
   const positions = new Map<string, number>();
-  const lists = records.map((record) => {
+  const rows = records.map((record) => {
     const cells: Cell[] = [];
     for (const [name, value] of isDictionary(record) ? leavesOf(record) : []) {
       const position = positions.get(name) ?? positions.size;
-      checkShape(records.length, positions.set(name, position).size);
+      if (position === positions.size) checkShape(records.length, positions.set(name, position).size);
       if (cells[position]) throw new TableError(`Line ${value.line} has ${excerpt(name)} twice. Rename one of them.`);
       cells[position] = cellOf(value);
     }
-    return cells;
+    return rowOf(record.line, cells, positions.size);
   });
-  const rows = lists.map((cells, index) => rowOf(records[index].line, cells, positions.size));
-  return tableOf([...positions.keys()], rows);
+  // Rows above a key's first appearance are too short.
+  const width = positions.size;
+  const padded = rows.map((row) => (row.fields.length < width ? rowOf(row.line, row.cells ?? [], width) : row));
+  return tableOf([...positions.keys()], padded);
 }
 
 /** {"x": [1, 2], "y": [3, 4]}. */

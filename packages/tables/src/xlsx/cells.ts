@@ -44,6 +44,7 @@ function walkItems(
 }
 
 function unescapeControls(text: string): string {
+  if (!text.includes("_x")) return text;
   return text.replace(/_x([\dA-F]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
 }
 

@@ -24,7 +24,8 @@ export function walk(xml: string, { open, close }: Visitor): void {
       text = "";
       open?.(localName(name), () => {
         const plain: Attributes = {};
-        for (const [key, value] of Object.entries(attributes())) plain[localName(key)] = unescapeXml(value);
+        const raw = attributes();
+        for (const key of Object.keys(raw)) plain[localName(key)] = unescapeXml(raw[key]);
         return plain;
       });
     })
