@@ -30,7 +30,7 @@ test.each<[string, Uint8Array, RegExp]>([
   ["binary data", Uint8Array.from({ length: 256 }, (_, index) => index * 37), /binary.*CSV/],
   ["zeros", new Uint8Array(64), /binary/],
   ["a web page", raw("<!DOCTYPE html>"), /HTML/],
-  ["a file over the limit", new Uint8Array(MAX_FILE_BYTES + 1), /limit of 32 MiB/],
+  ["a file over the limit", new Uint8Array(MAX_FILE_BYTES + 1), /limit of 128 MiB/],
 ])("%s is refused", (_, bytes, message) => {
   expect(() => decode(bytes)).toThrow(message);
 });

@@ -61,8 +61,13 @@ function decodeMixed(bytes: Uint8Array): string {
   });
 }
 
+/** By table: a replacement would first list its matches, and a large file has more than an array can hold. */
 function decodeWindows1252(bytes: Uint8Array): string {
-  return latin1ToWindows1252(decodeLatin1(bytes));
+  const characters = latin1ToWindows1252(decodeLatin1(Uint8Array.from({ length: 256 }, (_, byte) => byte)));
+  const wide = new DataView(new ArrayBuffer(2 * bytes.length));
+  for (let index = 0; index < bytes.length; index++)
+    wide.setUint16(2 * index, characters.charCodeAt(bytes[index]), true);
+  return new TextDecoder("utf-16le").decode(wide);
 }
 
 function latin1ToWindows1252(text: string): string {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { formatDate, openFile, readNumbers, TableError } from "./index.ts";
+import { MAX_ROWS } from "./limits.ts";
 
 // All data here is made up.
 const open = (text) => openFile(Buffer.from(text));
@@ -57,8 +58,8 @@ describe("JSON", () => {
     ["an empty list", "[]", /is empty/],
     ["an empty object", "{}", /is empty/],
     ["deep nesting", "[".repeat(100_000), /nested more than 64/],
-    ["too many rows", `[${"1,".repeat(2 ** 20)}1]`, /more than 1,048,576 rows/],
-    ["a vast sparse table", JSON.stringify([...Array(4000).keys()].map((i) => ({ [i]: 1 }))), /8,388,608 cells/],
+    ["too many rows", `[${"1,".repeat(MAX_ROWS)}1]`, /more than 1,049,600 rows/],
+    ["a vast sparse table", JSON.stringify([...Array(4000).keys()].map((i) => ({ [i]: 1 }))), /8,396,800 cells/],
   ])("refuses %s", async (_, text, message, options) => {
     await expect(numbers(text, options)).rejects.toThrow(message);
   });

@@ -1,14 +1,24 @@
 import { TableError } from "./error.ts";
 
-/** The whole table is held in memory, in a browser tab too, at many times the file's size. */
-export const MAX_FILE_BYTES: number = 32 * 2 ** 20;
+/**
+ * 128 bytes for each of 2^20 rows: enough for a JSON record with a few keys, even indented. The whole table is held
+ * in memory, in a browser tab too, at many times the file's size.
+ */
+export const MAX_FILE_BYTES: number = 128 * 2 ** 20;
 
-/** A spreadsheet's limits. They bound memory where the file's size does not: a row can be a single byte. */
-export const MAX_ROWS: number = 2 ** 20;
+/**
+ * 2^20 values, and room for a header, titles and blank lines. Rows and columns bound memory where the file's size
+ * does not: a row can be a single byte.
+ */
+export const MAX_ROWS: number = 2 ** 20 + 2 ** 10;
+/** As in a spreadsheet. */
 export const MAX_COLUMNS: number = 2 ** 14;
 
-/** Workbooks and JSON leave empty cells out, so a small file can stand for a vast table. */
-const MAX_CELLS = 2 ** 23;
+/** Eight in every row. Workbooks and JSON leave empty cells out, so a small file can stand for a vast table. */
+const MAX_CELLS = 8 * MAX_ROWS;
+
+/** 32 in each of 2^20 rows. A cell of delimited text is only a string, and takes a fraction of the others' memory. */
+const MAX_DELIMITERS = 2 ** 25;
 
 export function checkFileSize(bytes: number): void {
   if (bytes <= MAX_FILE_BYTES) return;
@@ -23,6 +33,10 @@ export function checkRows(rows: number): void {
 
 export function checkCells(cells: number): void {
   if (cells > MAX_CELLS) throw tooMany(MAX_CELLS, "cells");
+}
+
+export function checkDelimiters(delimiters: number): void {
+  if (delimiters > MAX_DELIMITERS) throw tooMany(MAX_DELIMITERS, "cells");
 }
 
 export function checkShape(rows: number, columns: number): void {

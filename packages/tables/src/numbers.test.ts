@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { type Column, type ReadOptions, readNumbers, TableError } from "./index.ts";
+import { MAX_ROWS } from "./limits.ts";
 
 // All data here is made up.
 type Cells = (number | null)[];
@@ -148,7 +149,8 @@ test.each<[string, string, RegExp, ReadOptions?]>([
   ["mixed currencies", "x\n$5\n€6", /Line 3.*one unit/],
   ["percentages beside fractions", "x\n50%\n0.4", /Line 3.*one unit/],
   ["a row of totals", "n,x\na,1\nb,2\nTotal,3", /Line 4.*sums up/],
-  ["too many rows", "1\n".repeat(2 ** 20 + 1), /more than 1,048,576 rows/],
+  ["too many rows", "1\n".repeat(MAX_ROWS + 1), /more than 1,049,600 rows/],
+  ["too many cells", `a,b\n1,2\n${",".repeat(2 ** 25)}`, /more than 33,554,432 cells/],
 ])("refuses %s", (_, text, message, options) => {
   expect(() => read(text, options)).toThrow(message);
 });
@@ -165,6 +167,11 @@ test("a message shortens the file's text and escapes its control characters", ()
 test("a long file is read whole", () => {
   const values = Array.from({ length: 50_000 }, (_, index) => index / 4);
   expect(read(`n,x\n${values.map((value) => `"a, b",${value}`).join("\n")}`).cells).toEqual(values);
+});
+
+test("2^20 values fit below a title and a header", () => {
+  const { name, cells } = read(`Report\n\npay\n${"7\n".repeat(2 ** 20 - 1)}8\n\n`);
+  expect([name, cells.length, cells.at(-1)]).toEqual(["pay", 2 ** 20, 8]);
 });
 
 describe("for any input", () => {

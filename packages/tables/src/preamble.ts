@@ -1,3 +1,4 @@
+import { checkRows } from "./limits.ts";
 import type { Passage } from "./rows.ts";
 
 /** What the lines at the top of a file say, those that are marked as not being data. */
@@ -26,7 +27,7 @@ export function readPreamble(text: string): Preamble {
     else if (COMMENT.test(content)) comment = { line: lines + 1, text: content };
     else if (content.trim() !== "") break;
     start += source.length;
-    lines++;
+    checkRows(++lines);
   }
   return { rest: { line: lines + 1, text: text.slice(start) }, delimiter, comment };
 }

@@ -1,6 +1,6 @@
 import Papa from "papaparse";
 import { excerpt, TableError } from "./error.ts";
-import { checkRows, MAX_ROWS } from "./limits.ts";
+import { checkDelimiters, checkRows, MAX_ROWS } from "./limits.ts";
 
 /** A piece of the file, and the 1-based line on which it begins. */
 export interface Passage {
@@ -26,6 +26,8 @@ export const NO_DELIMITER = "\udfff\udfff";
 
 /** Every row of the passage, blank ones too. */
 export function splitRows(passage: Passage, delimiter: string): Row[] {
+  // Counted beforehand, those within quotes too, since the parser builds a whole row before it shows any of it.
+  checkDelimiters(occurrences(passage.text, delimiter));
   const rows = splitFirstRows(passage, delimiter, MAX_ROWS + 1);
   const broken = rows.find((row) => row.hasBrokenQuote);
   if (broken) {

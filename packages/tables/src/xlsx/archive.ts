@@ -3,7 +3,7 @@ import { TableError } from "../error.ts";
 import { checkFileSize } from "../limits.ts";
 import { damaged } from "./xml.ts";
 
-/** A sheet's XML shrinks about tenfold when it is packed. */
+/** A full sheet, of 2^20 rows, takes about 55 MiB and 33 MiB more for each column, so five or six columns fit. */
 const MAX_UNPACKED_BYTES = 256 * 2 ** 20;
 /** A workbook has a few for each sheet. */
 const MAX_PARTS = 10_000;

@@ -123,7 +123,7 @@ test.each([
   ],
   ["XML cut short", `<worksheet>${at("A1", 1)}`, /damaged/],
   ["a missing string", list({ xml: '<c t="s"><v>7</v></c>' }), /damaged/],
-  ["a vast sparse sheet", `<worksheet>${at("A1", 1)}${at("XFD1048576", 2)}</worksheet>`, /8,388,608 cells/],
+  ["a vast sparse sheet", `<worksheet>${at("A1", 1)}${at("XFD1048576", 2)}</worksheet>`, /8,396,800 cells/],
   ["an empty workbook", [], /No visible sheet holds data/],
 ])("refuses %s", async (_, sheet, message) => {
   await expect(read(sheet)).rejects.toThrow(message);
