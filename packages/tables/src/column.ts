@@ -7,6 +7,8 @@ export interface ReadOptions {
   column?: string;
   /** A second column, chosen in the same way, whose text names each row. */
   label?: string;
+  /** Columns, each chosen in the same way, whose text puts the rows into groups. None is taken for `column`. */
+  by?: readonly string[];
   /** The decimal mark. By default it is worked out from the file. */
   decimal?: "point" | "comma";
   /** Whether the table's first row names its columns. By default it is worked out from the file. */
@@ -20,6 +22,20 @@ export interface Column<T> {
   cells: (T | null)[];
   /** If `label` was given: that column's name, and its text for each cell. */
   labels?: { name: string | undefined; cells: string[] };
+  /** If `by` names any columns: one for each, in its order. */
+  groups?: GroupColumn[];
+}
+
+/** With no column of values, `by` is all that chooses. */
+export interface GroupOptions extends Pick<ReadOptions, "sheet" | "decimal" | "header"> {
+  by: readonly string[];
+}
+
+export interface GroupColumn {
+  /** As the header spells it, or such as "column 2" when it has no name. */
+  name: string;
+  /** Each row's text, trimmed; "" where there is none. "NA" is kept, as it may be North America. */
+  cells: string[];
 }
 
 /** Whole days, times with no zone, or times with one. */

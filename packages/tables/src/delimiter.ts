@@ -1,6 +1,7 @@
 import { isEmpty } from "./cells.ts";
 import type { ReadOptions } from "./column.ts";
 import { excerpt, TableError } from "./error.ts";
+import { wantedColumns } from "./names.ts";
 import { isNumeral } from "./numeral.ts";
 import { isBlank, NO_DELIMITER, type Passage, type Row, splitFirstRows, usualWidth } from "./rows.ts";
 
@@ -43,7 +44,9 @@ function hasLeftover(row: Row, delimiter: string): boolean {
 }
 
 /** Whether lines such as `1,5` are one number each, and not two. */
-function commasAreInNumbers(rows: Row[], { column, decimal }: ReadOptions): boolean {
+function commasAreInNumbers(rows: Row[], options: ReadOptions): boolean {
+  const { decimal } = options;
+  const wanted = wantedColumns(options);
   const isOneNumber = (row: Row): boolean => isNumeral(row.text.trim()) && !row.text.trimEnd().endsWith(",");
   const start = rows.findIndex(isOneNumber);
   if (start < 0) return false;
@@ -55,9 +58,9 @@ function commasAreInNumbers(rows: Row[], { column, decimal }: ReadOptions): bool
   const heading = rows.slice(0, start).findLast((row) => !isEmpty(row.text.trim()));
   if (heading) return heading.fields.length === 1;
   if (body.some((row) => row.fields.length !== body[0].fields.length)) return true;
-  if (decimal === "point") return column === undefined;
+  if (decimal === "point") return wanted.length === 0;
   // Either reading has a first column, so asking for that one settles nothing.
-  if (column !== undefined && column.trim() !== "1") return false;
+  if (wanted.some((column) => column.trim() !== "1")) return false;
   throw new TableError(
     `Line ${body[0].line}, ${excerpt(body[0].text)}, could be one number or several columns. ` +
       "For one number, pass --decimal comma (1,5 is 1.5) or --decimal point (1,500 is 1500). " +

@@ -27,8 +27,13 @@ export function namesOf(table: Table, index: number, { label }: ReadOptions): Om
   const name = table.names[index] || undefined;
   if (label === undefined) return { name };
   const labelIndex = findColumn(table, label, "--label");
-  const cells = table.rows.map((row) => textAt(row, labelIndex, table.names.length));
+  const cells = textsOf(table, labelIndex);
   return { name, labels: { name: table.names[labelIndex] || undefined, cells } };
+}
+
+/** One column as it is written, row by row. */
+export function textsOf(table: Table, index: number): string[] {
+  return table.rows.map((row) => textAt(row, index, table.names.length));
 }
 
 function textAt(row: Row, index: number, width: number): string {

@@ -1,7 +1,8 @@
-import type { Column, ColumnInfo, NumberColumn, ReadOptions } from "./column.ts";
+import type { Column, ColumnInfo, GroupColumn, GroupOptions, NumberColumn, ReadOptions } from "./column.ts";
 import { decode } from "./decode.ts";
 import { TableError } from "./error.ts";
 import { isJson, isZip } from "./formats.ts";
+import { groupsOf } from "./groups.ts";
 import { labelsOf } from "./labels.ts";
 import { numbersOf } from "./numbers.ts";
 import { readPreamble } from "./preamble.ts";
@@ -18,6 +19,8 @@ export interface TableFile {
   numbers(options?: ReadOptions): NumberColumn;
   /** One column as text. */
   labels(options?: ReadOptions): Column<string>;
+  /** The group columns alone, to count the rows of each group. */
+  groups(options: GroupOptions): GroupColumn[];
 }
 
 /** Opens a file of any format, going by its content. The parsers of xlsx and JSON load when one is met. */
@@ -55,5 +58,6 @@ function fileOf(sheets: Sheet[]): TableFile {
     columns: (options = {}) => columnsOf(chooseSheet(sheets, options).read(options)),
     numbers: (options = {}) => numbersOf(chooseSheet(sheets, options).read(options), options),
     labels: (options = {}) => labelsOf(chooseSheet(sheets, options).read(options), options),
+    groups: (options) => groupsOf(chooseSheet(sheets, options).read(options), options.by),
   };
 }

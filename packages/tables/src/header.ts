@@ -2,14 +2,14 @@ import { isEmpty, isFailedNumber, kindOf } from "./cells.ts";
 import type { ReadOptions } from "./column.ts";
 import { isDate } from "./dates.ts";
 import { excerpt, TableError } from "./error.ts";
-import { matchName, matchNumber } from "./names.ts";
+import { matchName, matchNumber, wantedColumns } from "./names.ts";
 import { isNumeral } from "./numeral.ts";
 import type { Row } from "./rows.ts";
 
 /** Whether a table's first row names its columns. The sign of it is a word above a column of numbers or dates. */
-export function isHeader(first: Row, below: Row[], { column, header }: ReadOptions): boolean {
-  if (header !== undefined) return header;
-  if (column !== undefined && namesColumn(first, column)) return true;
+export function isHeader(first: Row, below: Row[], options: ReadOptions): boolean {
+  if (options.header !== undefined) return options.header;
+  if (namesColumn(first, options)) return true;
 
   const kinds = first.fields.map((_, index) => kindOf(below, index));
   const aboveValues = first.fields.filter((_, index) => kinds[index] !== "text");
@@ -25,9 +25,11 @@ export function isHeader(first: Row, below: Row[], { column, header }: ReadOptio
   );
 }
 
-/** Whether the row has the wanted name, and not merely a value that equals the wanted column's number. */
-export function namesColumn(row: Row, column: string): boolean {
-  return matchNumber(row.fields.length, column) === undefined && matchName(row.fields, column).length > 0;
+/** Whether the row has a wanted name, and not merely a value that equals the wanted column's number. */
+export function namesColumn(row: Row, options: ReadOptions): boolean {
+  return wantedColumns(options).some(
+    (column) => matchNumber(row.fields.length, column) === undefined && matchName(row.fields, column).length > 0,
+  );
 }
 
 export function isWord(text: string): boolean {

@@ -1,3 +1,10 @@
+import type { ReadOptions } from "./column.ts";
+
+/** The names and numbers of the values' and the groups' columns. A name among them shows where the header is. */
+export function wantedColumns({ column, by = [] }: ReadOptions): readonly string[] {
+  return column === undefined ? by : [column, ...by];
+}
+
 /** The positions of the names that `wanted` stands for: exact matches, or else those apart in case and spacing. */
 export function matchName(names: string[], wanted: string): number[] {
   const exact = positions(names, (name) => name === wanted.trim());

@@ -4,6 +4,7 @@ import { isDate, toDates } from "./dates.ts";
 import { detectDecimalMark, type NumberCell } from "./decimal.ts";
 import { excerpt, fault } from "./error.ts";
 import { extractCells, namesOf } from "./extract.ts";
+import { findGroups, groupsBeside } from "./groups.ts";
 import { parseNumeral } from "./numeral.ts";
 import type { Cell } from "./rows.ts";
 import { findColumn, onlyNumericColumn } from "./select.ts";
@@ -16,8 +17,9 @@ const LOCAL_DATE =
 
 /** One column of finite numbers or of dates. */
 export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
-  const index = options.column === undefined ? onlyNumericColumn(table) : findColumn(table, options.column);
-  const names = namesOf(table, index, options);
+  const groups = findGroups(table, options.by);
+  const index = options.column === undefined ? onlyNumericColumn(table, groups) : findColumn(table, options.column);
+  const names = { ...namesOf(table, index, options), ...groupsBeside(table, index, groups) };
   const texts = extractCells(table, index);
   if (kindOf(table.rows, index) === "date") return { ...names, ...toDates(texts) };
   const cells = texts.map((cell, position) => cell && toNumberCell(cell, position));

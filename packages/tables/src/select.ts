@@ -21,16 +21,16 @@ export function findColumn(table: Table, wanted: string, flag = "--column"): num
   throw new TableError(`There is no column ${excerpt(wanted)}. The columns are ${list(table, inUse(table))}. ${cure}`);
 }
 
-/** The index of the table's only column. */
-export function onlyColumn(table: Table): number {
-  const columns = inUse(table);
+/** The index of the table's only column, apart from `groups`. */
+export function onlyColumn(table: Table, groups: number[]): number {
+  const columns = candidates(table, groups);
   if (columns.length <= 1) return columns[0] ?? 0;
   throw new TableError(`The file has several columns: ${list(table, columns)}. Choose one with --column NAME.`);
 }
 
-/** The index of the table's only column, or of its only column of numbers, or failing that of dates. */
-export function onlyNumericColumn(table: Table): number {
-  const columns = inUse(table);
+/** The index of the table's only column, or of its only column of numbers, or failing that of dates, apart from `groups`. */
+export function onlyNumericColumn(table: Table, groups: number[]): number {
+  const columns = candidates(table, groups);
   if (columns.length <= 1) return columns[0] ?? 0;
   const numeric = columns.filter((index) => isNumericColumn(table.rows, index));
   if (numeric.length === 1) return numeric[0];
@@ -38,7 +38,14 @@ export function onlyNumericColumn(table: Table): number {
   if (numeric.length === 0 && dates.length === 1) return dates[0];
   const cause = numeric.length === 0 ? "No column holds mostly numbers" : "Several columns hold numbers";
   const hint = table.rows.length === 1 && !table.hasHeader ? ", or put one value on each line" : "";
-  throw new TableError(`${cause}. The columns are ${list(table, columns)}. Choose one with --column NAME${hint}.`);
+  const which = groups.length === 0 ? "The columns" : "Apart from --by, the other columns";
+  throw new TableError(`${cause}. ${which} are ${list(table, columns)}. Choose one with --column NAME${hint}.`);
+}
+
+function candidates(table: Table, groups: number[]): number[] {
+  const columns = inUse(table).filter((index) => !groups.includes(index));
+  if (columns.length > 0 || groups.length === 0) return columns;
+  throw new TableError("Every column is a group, so none is left for the values. Take their column out of --by.");
 }
 
 export function columnsOf(table: Table): ColumnInfo[] {
@@ -57,8 +64,11 @@ function inUse({ names, rows }: Table): number[] {
   return [...names.keys()].filter((index) => names[index] !== "" || rows.some((row) => row.fields[index]));
 }
 
-function list({ names, rows }: Table, columns: number[]): string {
-  const describe = (index: number): string =>
-    `${index + 1} ${names[index] ? excerpt(names[index]) : `(beginning ${excerpt(rows[0].fields[index] ?? "")})`}`;
-  return listed(columns.map(describe));
+function list(table: Table, columns: number[]): string {
+  return listed(columns.map((index) => describeColumn(table, index)));
+}
+
+/** For a message: its number, and its name or else its first cell. */
+export function describeColumn({ names, rows }: Table, index: number): string {
+  return `${index + 1} ${names[index] ? excerpt(names[index]) : `(beginning ${excerpt(rows[0].fields[index] ?? "")})`}`;
 }

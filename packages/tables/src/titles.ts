@@ -20,9 +20,8 @@ export function countTitleRows(rows: Row[], width: number, options: ReadOptions)
     return countTitleRows(inset, width - margin, options);
   }
   const start = width === 1 ? countAboveList(top, options) : countAboveTable(top, width, options);
-  const { column, header } = options;
-  if (column === undefined || header === false) return start;
-  const named = top.findIndex((row, index) => index >= start && namesColumn(row, column));
+  if (options.header === false) return start;
+  const named = top.findIndex((row, index) => index >= start && namesColumn(row, options));
   return named > start && standsAsHeader(top, named, width) ? named : start;
 }
 

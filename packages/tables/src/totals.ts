@@ -6,10 +6,14 @@ const SUMMARY_LABEL = /^(?:(?:grand |sub)?totals?|totale|totaal|sum|summe|suma|g
 /** A summary is often rounded, or made from cells that are. */
 const TOLERANCE = 0.01;
 
+export function summaryLabel(row: Row): string | undefined {
+  return row.fields.find((text) => SUMMARY_LABEL.test(text));
+}
+
 /** Refuses a last row that is labelled as a summary and is the sum or mean of the rest: it would be ranked too. */
 export function refuseTotalRow(rows: Row[], values: (number | null)[]): void {
   const last = values.findLastIndex((value) => value !== null);
-  const label = rows[last].fields.find((text) => SUMMARY_LABEL.test(text));
+  const label = summaryLabel(rows[last]);
   if (label === undefined) return;
   const [value, ...others] = values.filter((cell) => cell !== null).reverse();
   const sum = others.reduce((total, other) => total + other, 0);

@@ -2,7 +2,7 @@
 import type { ReadOptions } from "../column.ts";
 import { excerpt, TableError } from "../error.ts";
 import { checkShape } from "../limits.ts";
-import { matchName } from "../names.ts";
+import { matchName, wantedColumns } from "../names.ts";
 import { type Cell, type Passage, type Row, rowOf } from "../rows.ts";
 import type { Sheet } from "../sheets.ts";
 import { findTable, NEUTRAL_DELIMITER, type Table } from "../table.ts";
@@ -113,10 +113,10 @@ function fromColumns(columns: [string, List][]): Table {
 }
 
 /** {"a": 1, "b": 2} or {"a": {"x": 1}, "b": {"x": 2}}: a row for each key, unless the keys name the columns. */
-function fromDictionary(root: Dictionary, { column }: ReadOptions): Table {
+function fromDictionary(root: Dictionary, options: ReadOptions): Table {
   const members = [...root.members];
   const values = [...root.members.values()];
-  const namesColumn = column !== undefined && matchName([...root.members.keys()], column).length > 0;
+  const namesColumn = wantedColumns(options).some((column) => matchName([...root.members.keys()], column).length > 0);
   if (!values.every(isDictionary)) {
     if (namesColumn || !values.every(isCell)) return fromRecords([root]);
     return tableOf(

@@ -135,6 +135,17 @@ test("a formula's 0 is not believed where the writer asks for all to be worked o
   await expect(read(sheet, {}, { properties: '<calcPr fullCalcOnLoad="1"/>' })).rejects.toThrow(/Line 3.*formula/);
 });
 
+test("a group's dates and percentages are text, and not the numbers that are stored", async () => {
+  const sheet = [
+    ["g", "x"],
+    [styled(45351, "date"), 1],
+    [styled(0.07, "percent"), 2],
+    [null, 3],
+    [4, 4],
+  ];
+  expect((await read(sheet, { by: ["g"] })).groups).toEqual([{ name: "g", cells: ["2024-02-29", "7%", "", "4"] }]);
+});
+
 test("a shared string is put together from its runs", async () => {
   expect((await read([[{ xml: '<c t="s"><v>0</v></c>' }], [1]])).name).toBe("P&L 📈");
 });
