@@ -34,3 +34,8 @@ test.each<[string, Uint8Array, RegExp]>([
 ])("%s is refused", (_, bytes, message) => {
   expect(() => decode(bytes)).toThrow(message);
 });
+
+test("line ends and accents are whole wherever they fall in a long file", () => {
+  // Three bytes a line put each of them at the edge of some piece, whose length is a power of two.
+  expect(decode(raw("\x80\r\n".repeat(2 ** 17))) === "€\n".repeat(2 ** 17)).toBe(true);
+});

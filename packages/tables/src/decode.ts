@@ -8,6 +8,9 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 /** How many bytes are examined for the zeros of UTF-16. */
 const UTF16_SAMPLE_BYTES = 4096;
 
+/** A replacement keeps all its matches in memory, and Node's decoder fails on 2^27 characters of UTF-16. */
+const PIECE_LENGTH = 2 ** 16;
+
 /** A file's text, with no byte-order mark and with "\n" for every kind of line end. */
 export function decode(bytes: Uint8Array): string {
   checkFileSize(bytes.length);
@@ -19,7 +22,7 @@ export function decode(bytes: Uint8Array): string {
     throw new TableError("The file is UTF-16 but ends in the middle of a character. Save it again, as UTF-8.");
   }
   // DOS programs end a file with Ctrl-Z.
-  return withoutFence((text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n"));
+  return withoutFence(withPlainLineEnds(text.endsWith("\x1a") ? text.slice(0, -1) : text));
 }
 
 /** Text copied from Markdown. The lines keep their numbers. */
@@ -61,13 +64,8 @@ function decodeMixed(bytes: Uint8Array): string {
   });
 }
 
-/** By table: a replacement would first list its matches, and a large file has more than an array can hold. */
 function decodeWindows1252(bytes: Uint8Array): string {
-  const characters = latin1ToWindows1252(decodeLatin1(Uint8Array.from({ length: 256 }, (_, byte) => byte)));
-  const wide = new DataView(new ArrayBuffer(2 * bytes.length));
-  for (let index = 0; index < bytes.length; index++)
-    wide.setUint16(2 * index, characters.charCodeAt(bytes[index]), true);
-  return new TextDecoder("utf-16le").decode(wide);
+  return inPieces(bytes.length, (start, end) => latin1ToWindows1252(decodeLatin1(bytes.subarray(start, end))));
 }
 
 function latin1ToWindows1252(text: string): string {
@@ -76,7 +74,28 @@ function latin1ToWindows1252(text: string): string {
 
 /** One character for each byte. TextDecoder's "latin1" is no use here: it is another name for Windows-1252. */
 function decodeLatin1(bytes: Uint8Array): string {
-  const wide = new Uint8Array(2 * bytes.length);
-  for (let index = 0; index < bytes.length; index++) wide[2 * index] = bytes[index];
-  return new TextDecoder("utf-16le").decode(wide);
+  return inPieces(bytes.length, (start, end) => {
+    const wide = new Uint8Array(2 * (end - start));
+    for (let index = start; index < end; index++) wide[2 * (index - start)] = bytes[index];
+    return new TextDecoder("utf-16le").decode(wide);
+  });
+}
+
+function withPlainLineEnds(text: string): string {
+  if (!text.includes("\r")) return text;
+  return inPieces(text.length, (start, end) => {
+    const splitsPair = text[start - 1] === "\r" && text[start] === "\n";
+    return text
+      .slice(splitsPair ? start + 1 : start, end)
+      .split(/\r\n?/)
+      .join("\n");
+  });
+}
+
+function inPieces(length: number, convert: (start: number, end: number) => string): string {
+  const pieces: string[] = [];
+  for (let start = 0; start < length; start += PIECE_LENGTH) {
+    pieces.push(convert(start, Math.min(start + PIECE_LENGTH, length)));
+  }
+  return pieces.join("");
 }
