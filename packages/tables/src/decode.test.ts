@@ -30,7 +30,12 @@ test.each<[string, Uint8Array, RegExp]>([
   ["binary data", Uint8Array.from({ length: 256 }, (_, index) => index * 37), /binary.*CSV/],
   ["zeros", new Uint8Array(64), /binary/],
   ["a web page", raw("<!DOCTYPE html>"), /HTML/],
-  ["a file over the limit", new Uint8Array(MAX_FILE_BYTES + 1), /limit of 32 MiB/],
+  ["a file over the limit", new Uint8Array(MAX_FILE_BYTES + 1), /limit of 128 MiB/],
 ])("%s is refused", (_, bytes, message) => {
   expect(() => decode(bytes)).toThrow(message);
+});
+
+test("line ends and accents are whole wherever they fall in a long file", () => {
+  // Three bytes a line put each of them at the edge of some piece, whose length is a power of two.
+  expect(decode(raw("\x80\r\n".repeat(2 ** 17))) === "€\n".repeat(2 ** 17)).toBe(true);
 });

@@ -1,6 +1,7 @@
 import { isEmpty } from "./cells.ts";
 import type { ReadOptions } from "./column.ts";
 import { excerpt, TableError } from "./error.ts";
+import { wantedColumns } from "./names.ts";
 import { isNumeral } from "./numeral.ts";
 import { isBlank, NO_DELIMITER, type Passage, type Row, splitFirstRows, usualWidth } from "./rows.ts";
 
@@ -9,11 +10,14 @@ const DELIMITERS = ["\t", ";", "|", ","];
 
 /** How many rows each delimiter is tried on. */
 const SAMPLE_ROWS = 500;
+/** Under a wrong delimiter a quote may never close, and one row would then be the whole file. */
+const SAMPLE_LENGTH = 2 ** 22;
 
 /** The delimiter that splits the text most evenly, or NO_DELIMITER for one value on each line. */
 export function detectDelimiter(passage: Passage, options: ReadOptions): string {
+  const sample = { line: passage.line, text: passage.text.slice(0, SAMPLE_LENGTH) };
   const trials = DELIMITERS.map((delimiter) => {
-    const rows = splitFirstRows(passage, delimiter, SAMPLE_ROWS).filter((row) => !isBlank(row) && !row.hasBrokenQuote);
+    const rows = splitFirstRows(sample, delimiter, SAMPLE_ROWS).filter((row) => !isBlank(row) && !row.hasBrokenQuote);
     return { delimiter, rows, score: score(rows, delimiter) };
   });
   const best = trials.reduce((leader, trial) => (trial.score > leader.score ? trial : leader));
@@ -40,7 +44,9 @@ function hasLeftover(row: Row, delimiter: string): boolean {
 }
 
 /** Whether lines such as `1,5` are one number each, and not two. */
-function commasAreInNumbers(rows: Row[], { column, decimal }: ReadOptions): boolean {
+function commasAreInNumbers(rows: Row[], options: ReadOptions): boolean {
+  const { decimal } = options;
+  const wanted = wantedColumns(options);
   const isOneNumber = (row: Row): boolean => isNumeral(row.text.trim()) && !row.text.trimEnd().endsWith(",");
   const start = rows.findIndex(isOneNumber);
   if (start < 0) return false;
@@ -52,9 +58,9 @@ function commasAreInNumbers(rows: Row[], { column, decimal }: ReadOptions): bool
   const heading = rows.slice(0, start).findLast((row) => !isEmpty(row.text.trim()));
   if (heading) return heading.fields.length === 1;
   if (body.some((row) => row.fields.length !== body[0].fields.length)) return true;
-  if (decimal === "point") return column === undefined;
+  if (decimal === "point") return wanted.length === 0;
   // Either reading has a first column, so asking for that one settles nothing.
-  if (column !== undefined && column.trim() !== "1") return false;
+  if (wanted.some((column) => column.trim() !== "1")) return false;
   throw new TableError(
     `Line ${body[0].line}, ${excerpt(body[0].text)}, could be one number or several columns. ` +
       "For one number, pass --decimal comma (1,5 is 1.5) or --decimal point (1,500 is 1500). " +

@@ -4,6 +4,7 @@ import { isDate, toDates } from "./dates.ts";
 import { detectDecimalMark, type NumberCell } from "./decimal.ts";
 import { excerpt, fault } from "./error.ts";
 import { extractCells, namesOf } from "./extract.ts";
+import { findGroups, groupsBeside } from "./groups.ts";
 import { parseNumeral } from "./numeral.ts";
 import type { Cell } from "./rows.ts";
 import { findColumn, onlyNumericColumn } from "./select.ts";
@@ -16,8 +17,9 @@ const LOCAL_DATE =
 
 /** One column of finite numbers or of dates. */
 export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
-  const index = options.column === undefined ? onlyNumericColumn(table) : findColumn(table, options.column);
-  const names = namesOf(table, index, options);
+  const groups = findGroups(table, options.by);
+  const index = options.column === undefined ? onlyNumericColumn(table, groups) : findColumn(table, options.column);
+  const names = { ...namesOf(table, index, options), ...groupsBeside(table, index, groups) };
   const texts = extractCells(table, index);
   if (kindOf(table.rows, index) === "date") return { ...names, ...toDates(texts) };
   const cells = texts.map((cell, position) => cell && toNumberCell(cell, position));
@@ -31,7 +33,11 @@ export function numbersOf(table: Table, options: ReadOptions): NumberColumn {
 
 function toNumberCell(cell: Cell, position: number): NumberCell {
   const numeral = parseNumeral(cell.text);
-  if (numeral) return { ...cell, ...numeral, comma: cell.isTyped ? numeral.point : numeral.comma };
+  if (numeral) {
+    // Spreading the two objects would take seconds for a million cells.
+    const { point, comma, unit } = numeral;
+    return { line: cell.line, text: cell.text, point, comma: cell.isTyped ? point : comma, unit };
+  }
   if (cell.text.startsWith("=")) throw fault(cell, "is a formula with no result. Save the file from a spreadsheet.");
   if (LOCAL_DATE.test(cell.text) && !isDate(cell.text))
     throw fault(cell, "looks like a date, but not an ISO one. Write it as in 2024-12-31.");

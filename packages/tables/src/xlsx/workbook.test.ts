@@ -123,7 +123,7 @@ test.each([
   ],
   ["XML cut short", `<worksheet>${at("A1", 1)}`, /damaged/],
   ["a missing string", list({ xml: '<c t="s"><v>7</v></c>' }), /damaged/],
-  ["a vast sparse sheet", `<worksheet>${at("A1", 1)}${at("XFD1048576", 2)}</worksheet>`, /8,388,608 cells/],
+  ["a vast sparse sheet", `<worksheet>${at("A1", 1)}${at("XFD1048576", 2)}</worksheet>`, /8,396,800 cells/],
   ["an empty workbook", [], /No visible sheet holds data/],
 ])("refuses %s", async (_, sheet, message) => {
   await expect(read(sheet)).rejects.toThrow(message);
@@ -133,6 +133,17 @@ test("a formula's 0 is not believed where the writer asks for all to be worked o
   const sheet = list(0, { xml: "<c><f>A2*2</f><v>0</v></c>" });
   expect((await read(sheet)).cells).toEqual([0, 0]);
   await expect(read(sheet, {}, { properties: '<calcPr fullCalcOnLoad="1"/>' })).rejects.toThrow(/Line 3.*formula/);
+});
+
+test("a group's dates and percentages are text, and not the numbers that are stored", async () => {
+  const sheet = [
+    ["g", "x"],
+    [styled(45351, "date"), 1],
+    [styled(0.07, "percent"), 2],
+    [null, 3],
+    [4, 4],
+  ];
+  expect((await read(sheet, { by: ["g"] })).groups).toEqual([{ name: "g", cells: ["2024-02-29", "7%", "", "4"] }]);
 });
 
 test("a shared string is put together from its runs", async () => {
