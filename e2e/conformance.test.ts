@@ -37,12 +37,10 @@ describe.each(methodsOn("numbers"))("%s is exact on numbers", (name, method) => 
         ),
       )
       .map(([vectors, drawn, options]) => {
-        const fits = (list) => list.length <= most && isClaimed(vectors, list, options);
-        return [
-          vectors,
-          drawn.reduce((list, query) => (fits([...list, query]) ? [...list, query] : list), []),
-          options,
-        ];
+        const asked = [];
+        for (const query of drawn)
+          if (asked.length < most && isClaimed(vectors, [...asked, query], options)) asked.push(query);
+        return [vectors, asked, options];
       })
       .filter(([, asked]) => asked.length > 0);
 
