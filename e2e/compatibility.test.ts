@@ -57,6 +57,7 @@ describe("the check", () => {
     const BASE = `interface Options { ties?: "min" | "max"; onStep?: (step: number) => void }
       export declare class Client { #secret; rank(values: number[], options?: Options): Promise<{ ranks: number[] }> }
       export declare function connect(url: string): Client;
+      export declare function ask(query: { type: "top"; k: number } | { type: "mode" }): void;
       export {};`;
     const CHANGES = [
       ["export {};", "export declare const more: number; export {};", "an addition"],
@@ -66,6 +67,8 @@ describe("the check", () => {
       ["url: string", "url: string | number, token?: string", "an addition"],
       ["ranks: number[]", "ranks: number[]; seconds: number", "an addition"],
       ["Options", "Settings", "an addition"],
+      ['"top"', '"bottom" | "top"', "an addition"],
+      ['"top"', '"bottom"', "a break"],
       ["connect", "open", "a break"],
       ["rank(", "private rank(", "a break"],
       ["url: string", "url: string, token: string", "a break"],

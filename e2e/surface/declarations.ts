@@ -88,7 +88,7 @@ class Reader {
     const { target } = type as ts.TypeReference;
     const formula = formulaOf(type);
     if (type.isUnion()) {
-      for (const member of type.types) this.#walk(member, place + this.#tagOf(member), side);
+      for (const member of type.types) for (const tag of this.#tagsOf(member)) this.#walk(member, place + tag, side);
     } else if (type.isTypeParameter()) {
       this.#walk(type.getConstraint() ?? checker.getUnknownType(), place, side);
     } else if (formula) {
@@ -109,12 +109,15 @@ class Reader {
     }
   }
 
-  /** What tells an object from the others in a union: the first value of its first field, if that is fixed. */
-  #tagOf(type: ts.Type): string {
+  /**
+   * What tells an object from the others in a union: the values of its first field, if they are fixed. The object is
+   * described under each of them, so that one more value moves none of its facts.
+   */
+  #tagsOf(type: ts.Type): string[] {
     const [first] = type.flags & ts.TypeFlags.Object && !this.#names.has(type) ? type.getProperties() : [];
     const field = first && this.#checker.getTypeOfSymbol(first);
     const values = (field?.isUnion() ? field.types : [field]).map((value) => value?.isStringLiteral() && value.value);
-    return values.every(Boolean) ? `<${values.sort()[0]}>` : "";
+    return values.every(Boolean) ? values.map((value) => `<${value}>`) : [""];
   }
 
   #describeObject(type: ts.Type, place: string, side: Side): void {
