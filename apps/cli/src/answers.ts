@@ -1,5 +1,6 @@
 // Lays the server's answers out in rows. Nothing here orders or counts: rows are looked up by position or by value.
-import type { Query } from "@blindrank/client-sdk";
+import type { Entry, Query } from "@blindrank/client-sdk";
+import { QUERIES } from "@blindrank/shared-protocol";
 import { type Column, type DateStyle, formatDate, type OutputCell } from "@blindrank/tables";
 import type { Layout } from "./results.ts";
 
@@ -9,19 +10,28 @@ export type Source = Partial<Column<number | string>> & { dates?: DateStyle };
 const FIELDS = ["window", "query", "q", "position", "label", "value", "rank", "mask"] as const;
 
 type Line = Partial<Record<(typeof FIELDS)[number], OutputCell>>;
-type Top = { index: number; value: number }[];
+type Result = OutputCell | OutputCell[] | Record<keyof Entry, OutputCell>[];
 
-const VALUE_QUERIES: readonly Query["type"][] = ["sort", "min", "max", "kth", "median", "quantile"];
-
-function shown(value: OutputCell | undefined, { dates }: Source): OutputCell | undefined {
+function shown<Cell extends OutputCell | undefined>(value: Cell, { dates }: Source): Cell | string {
   return dates && typeof value === "number" ? formatDate(value, dates) : value;
 }
 
 /** The answer with its values as dates, if the column's are. */
-function resultOf({ type }: Query, answer: unknown, source: Source): unknown {
-  if (type === "top") return (answer as Top).map(({ index, value }) => ({ index, value: shown(value, source) }));
-  if (!VALUE_QUERIES.includes(type)) return answer;
-  return Array.isArray(answer) ? answer.map((value) => shown(value, source)) : shown(answer as number, source);
+function resultOf({ type }: Query, answer: unknown, source: Source): Result {
+  switch (QUERIES[type].gives) {
+    case "entries":
+      return (answer as Entry[]).map(({ index, value }) => ({ index, value: shown(value, source) }));
+    case "values":
+    case "value":
+    case "quantiles":
+      return Array.isArray(answer) ? answer.map((value) => shown(value, source)) : shown(answer as number, source);
+    case "ranks":
+    case "mask":
+    case "positions":
+    case "position":
+    case "label":
+      return answer as Result;
+  }
 }
 
 function itemsOf(result: unknown): OutputCell[][] {
@@ -35,27 +45,30 @@ function linesOf(query: Query, answer: unknown, source: Source): Line[] {
     value: shown(value, source),
   });
   const items = [answer].flat() as OutputCell[];
-  switch (query.type) {
-    case "rank":
+  const { gives } = QUERIES[query.type];
+  switch (gives) {
+    case "ranks":
     case "mask":
       return items.map((item, position) => ({
         ...at(position),
         position: cells ? undefined : position,
-        [query.type]: item,
+        [gives === "ranks" ? "rank" : "mask"]: item,
       }));
-    case "argsort":
-    case "argmin":
-    case "argmax":
+    case "positions":
+    case "position":
       return (items as number[]).map((position) => ({ position, ...at(position) }));
-    case "top":
-      return (answer as Top).map(({ index, value }) => ({ position: index, ...at(index, value) }));
-    default: {
+    case "entries":
+      return (answer as Entry[]).map(({ index, value }) => ({ position: index, ...at(index, value) }));
+    case "values":
+    case "value":
+    case "quantiles":
+    case "label": {
       const holders = holdersOf(source);
       return items.flatMap((value, index): Line[] => {
         const positions = holders.get(value) ?? [];
         // In a sort, equal values take their rows in turn. A single value gets every row that holds it.
-        const own = query.type === "sort" ? positions.splice(0, 1) : positions;
-        const q = query.type === "quantile" ? [query.q].flat()[index] : undefined;
+        const own = gives === "values" ? positions.splice(0, 1) : positions;
+        const q = "q" in query ? [query.q].flat()[index] : undefined;
         const line = { q, value: shown(value, source), label: labels && "" };
         return own.length === 0 ? [line] : own.map((position) => ({ ...line, ...at(position) }));
       });

@@ -1,24 +1,14 @@
 // The flags that several commands share, and how their values are read.
-import { type Query, TIES, type Ties } from "@blindrank/shared-protocol";
+import {
+  type ArgumentName,
+  argumentsOf,
+  QUERY_TYPES,
+  type Query,
+  type QueryType,
+  TIES,
+  type Ties,
+} from "@blindrank/shared-protocol";
 import { type Command, InvalidArgumentError, Option } from "commander";
-
-export const QUERIES = {
-  rank: "1-based ranks, in input order",
-  sort: "the values in order",
-  argsort: "the 0-based positions of the values in stable order",
-  min: "the smallest value",
-  max: "the largest value",
-  argmin: "the 0-based position of the first smallest value",
-  argmax: "the 0-based position of the first largest value",
-  kth: "the k-th smallest value",
-  mask: "true for the k-th value in stable order, false for the others",
-  top: "the k largest, as position and value",
-  median: "the median",
-  quantile: "quantiles, with linear interpolation",
-  mode: "the most frequent label of a categorical column",
-} as const;
-
-export type QueryName = keyof typeof QUERIES;
 
 export interface QueryFlags {
   ties?: Ties;
@@ -27,13 +17,20 @@ export interface QueryFlags {
   q?: number | number[];
 }
 
-/** Which queries each flag applies to. */
-const APPLIES: Readonly<Record<keyof QueryFlags, readonly QueryName[]>> = {
-  ties: ["rank"],
-  descending: ["rank", "sort", "argsort", "kth", "mask"],
-  k: ["kth", "mask", "top"],
-  q: ["quantile"],
-};
+/** One for each argument that some query takes. */
+const QUERY_FLAGS = [...new Set(QUERY_TYPES.flatMap(argumentsOf))];
+
+/** The flags that have no default, each with a value to show in examples. */
+const REQUIRED: Readonly<Partial<Record<ArgumentName, string>>> = { k: "3", q: "0.25,0.75" };
+
+/** The flags that a query cannot do without, as they might be typed. */
+export function sampleFlags(type: QueryType): string[] {
+  return argumentsOf(type).flatMap((flag) => (REQUIRED[flag] ? [`--${flag} ${REQUIRED[flag]}`] : []));
+}
+
+export function givenFlags(flags: QueryFlags): ArgumentName[] {
+  return QUERY_FLAGS.filter((flag) => flags[flag] !== undefined);
+}
 
 /** A mistake in the command line or the input, which exits with 2. */
 export class UsageError extends Error {}
@@ -57,35 +54,35 @@ function parseFractions(text: string): number | number[] {
   return fractions.length === 1 ? fractions[0] : fractions;
 }
 
-export function parseQueryNames(text: string): QueryName[] {
+export function parseQueryNames(text: string): QueryType[] {
   const names = text.split(",");
-  if (names.every((name) => Object.hasOwn(QUERIES, name))) return names as QueryName[];
-  throw new InvalidArgumentError(`Give one or more of ${Object.keys(QUERIES).join(", ")}, with commas between them.`);
+  if (names.every((name) => QUERY_TYPES.includes(name as QueryType))) return names as QueryType[];
+  throw new InvalidArgumentError(`Give one or more of ${QUERY_TYPES.join(", ")}, with commas between them.`);
 }
 
 /** Adds the flags that apply to any of the named queries. */
-export function addQueryFlags(command: Command, names: readonly string[] = Object.keys(QUERIES)): Command {
-  const options: Record<keyof QueryFlags, Option> = {
+export function addQueryFlags(command: Command, names: readonly QueryType[] = QUERY_TYPES): Command {
+  const options: Record<ArgumentName, Option> = {
     ties: new Option("--ties <rule>", "how equal values rank (default: average)").choices(TIES),
     descending: new Option("--descending", "count from the largest value"),
     k: new Option("--k <k>", "which value, or how many, from 1").argParser(parseWhole(1)),
     q: new Option("--q <q,…>", "fractions from 0 to 1").argParser(parseFractions),
   };
-  for (const [flag, queries] of Object.entries(APPLIES)) {
-    if (queries.some((name) => names.includes(name))) command.addOption(options[flag as keyof QueryFlags]);
-  }
+  const taken = names.flatMap(argumentsOf);
+  for (const flag of QUERY_FLAGS) if (taken.includes(flag)) command.addOption(options[flag]);
   return command;
 }
 
-export function queriesOf(names: readonly QueryName[], flags: QueryFlags): Query[] {
-  const all = Object.keys(APPLIES) as (keyof QueryFlags)[];
-  const stray = all.find((flag) => flags[flag] !== undefined && !names.some((name) => APPLIES[flag].includes(name)));
-  if (stray) throw new UsageError(`--${stray} applies only to ${APPLIES[stray].join(", ")}. Leave it out.`);
+export function queriesOf(names: readonly QueryType[], flags: QueryFlags): Query[] {
+  const stray = givenFlags(flags).find((flag) => !names.flatMap(argumentsOf).includes(flag));
+  if (stray) {
+    const takers = QUERY_TYPES.filter((type) => argumentsOf(type).includes(stray));
+    throw new UsageError(`--${stray} applies only to ${takers.join(", ")}. Leave it out.`);
+  }
   return names.map((type) => {
-    const own = all.filter((flag) => APPLIES[flag].includes(type));
-    const missing = own.find((flag) => (flag === "k" || flag === "q") && flags[flag] === undefined);
-    if (missing)
-      throw new UsageError(`${type} needs --${missing}, such as ${missing === "k" ? "--k 3" : "--q 0.25,0.75"}.`);
+    const own = argumentsOf(type);
+    const missing = own.find((flag) => REQUIRED[flag] && flags[flag] === undefined);
+    if (missing) throw new UsageError(`${type} needs --${missing}, such as --${missing} ${REQUIRED[missing]}.`);
     return { type, ...Object.fromEntries(own.map((flag) => [flag, flags[flag]])) } as Query;
   });
 }

@@ -1,24 +1,22 @@
+import { QUERY_TYPES } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
+import { sampleFlags } from "./arguments.ts";
 
 const RANK = "rank results.csv --column score --label name --descending";
 const SORT = "sort sales.xlsx --sheet May --column total --output sorted.csv";
 const QUERY = "query min,median,max results.json --column score";
 const SERVER = "--key my.key --server URL";
 
-/** By the command's words. A group shows those of all its commands. */
-const EXAMPLES = [
+const WRITTEN = [
   RANK,
   "rank results.csv --ties min --json",
   SORT,
-  "argsort results.csv --column score",
   "min orders.csv --column date",
   "max results.csv --column score --label name",
-  "argmin results.csv --column score",
   "argmax readings.csv --window 24",
   "kth results.csv --k 2 --descending",
   "mask results.csv --k 1",
   "top results.csv --k 3 --label name",
-  "median results.csv --column score",
   "quantile results.csv --q 0.25,0.75",
   "mode survey.csv --column colour",
   QUERY,
@@ -33,6 +31,14 @@ const EXAMPLES = [
   "serve --port 8470",
   "token add team",
 ];
+
+/** For each query that has no written example, the plainest one. */
+const PLAIN = QUERY_TYPES.filter((type) => !WRITTEN.some((example) => example.startsWith(`${type} `))).map((type) =>
+  [type, "results.csv --column score", ...sampleFlags(type)].join(" "),
+);
+
+/** By the command's words. A group shows those of all its commands. */
+const EXAMPLES = [...WRITTEN, ...PLAIN];
 
 function section(lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;

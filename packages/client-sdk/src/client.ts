@@ -5,6 +5,7 @@ import {
   type Endpoint,
   type Plan,
   type Query,
+  type QueryType,
   type Request,
   type Ties,
 } from "@blindrank/shared-protocol";
@@ -36,8 +37,11 @@ export interface RankOptions extends OrderOptions {
   readonly ties?: Ties;
 }
 
+/** So that a query without a method of its name does not compile. */
+type MethodForEachQuery = Record<QueryType, (...parameters: never[]) => Promise<unknown>>;
+
 /** Asks a server about numbers that it never sees. Each answer is exact. */
-export class Client {
+export class Client implements MethodForEachQuery {
   readonly datasets: Datasets;
   readonly collections: Collections;
   readonly #call: Call;

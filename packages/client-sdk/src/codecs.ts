@@ -1,5 +1,14 @@
 // The three kinds of input: numbers, categories, and samples for a server's model.
-import { BlindrankError, checkLimit, checkRequest, MAX_BATCH, type Plan, type Query } from "@blindrank/shared-protocol";
+import {
+  BlindrankError,
+  checkLimit,
+  checkRequest,
+  MAX_BATCH,
+  type Plan,
+  QUERIES,
+  type QueriesWith,
+  type Query,
+} from "@blindrank/shared-protocol";
 import { holdsLevels, refusePlan } from "./plan-check.ts";
 import type { Codec } from "./question.ts";
 import { type AnyAnswer, answerOf } from "./values/answers.ts";
@@ -25,7 +34,7 @@ export interface CategoryOptions<Label extends Category> extends EncryptionOptio
   readonly categories?: readonly Label[];
 }
 
-export type ScoreQuery = { type: "rank"; descending?: boolean } | { type: "argmin" | "argmax" };
+export type ScoreQuery = { type: "rank"; descending?: boolean } | { type: QueriesWith<{ gives: "position" }> };
 
 function mustHold(fits: boolean): void {
   if (!fits) refusePlan("its layout cannot hold the input");
@@ -158,7 +167,7 @@ export function samplesCodec(
       const { outputs } = modelOf(plan);
       return samples.map((_, i) => {
         const own = shareOf(field, i, samples.length);
-        if (query.type === "rank") return within(own, outputs, 1, outputs);
+        if (QUERIES[query.type].gives === "ranks") return within(own, outputs, 1, outputs);
         // The mask marks the best score, and perhaps others that are within the resolution of it.
         const best = within(own, outputs, 0, 1).indexOf(1);
         return best >= 0 ? best : implausible();

@@ -46,6 +46,7 @@ export {
 export { quantilePositions } from "./quantile.ts";
 export {
   type AnswerForm,
+  type ArgumentName,
   argumentsOf,
   type CheckedQuery,
   outputsOf,
@@ -54,6 +55,7 @@ export {
   type QueriesWith,
   type Query,
   type QueryType,
+  readsLabels,
 } from "./queries.ts";
 export {
   type CheckedRequest,

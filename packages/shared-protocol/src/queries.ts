@@ -158,9 +158,16 @@ export type Query = z.input<typeof querySchema>;
 /** A query with its defaults filled in. */
 export type CheckedQuery = z.output<typeof querySchema>;
 
+export type ArgumentName = { [Set in Takes]: keyof (typeof ARGUMENTS)[Set] }[Takes];
+
 /** The names of the arguments that a query takes. */
-export function argumentsOf(type: QueryType): string[] {
-  return Object.keys(ARGUMENTS[QUERIES[type].takes]);
+export function argumentsOf(type: QueryType): ArgumentName[] {
+  return Object.keys(ARGUMENTS[QUERIES[type].takes]) as ArgumentName[];
+}
+
+/** Whether a query is about labels, which have no order, and not about numbers. */
+export function readsLabels(type: QueryType): boolean {
+  return QUERIES[type].gives === "label";
 }
 
 /** One for each field of the query's result, in order. */

@@ -5,17 +5,18 @@ import {
   openCollection,
   type Query,
 } from "@blindrank/client-sdk";
+import { QUERIES, type QueryType } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import { layOutAnswers } from "../answers.ts";
 import {
   addCryptoFlag,
   addQueryFlags,
   addServerFlags,
+  givenFlags,
   parseNumber,
   parseQueryNames,
   parseWhole,
   type QueryFlags,
-  type QueryName,
   queriesOf,
 } from "../arguments.ts";
 import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
@@ -26,7 +27,7 @@ import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 interface CreateFlags extends ConnectionFlags, KeyFlags, QueryFlags, DeclaredFormat {
   capacity: number;
   minimum?: number;
-  allow: QueryName[];
+  allow: QueryType[];
   title?: string;
 }
 
@@ -85,12 +86,12 @@ async function submit(link: string, value: number, { label, receipt, json, crypt
 }
 
 /** Without flags, a name stands for the query of that type that the collection allows. */
-function askedOf({ rules }: Collection, names: readonly QueryName[], flags: QueryFlags): Query[] {
-  if ((flags.ties ?? flags.descending ?? flags.k ?? flags.q) !== undefined) return queriesOf(names, flags);
+function askedOf({ rules }: Collection, names: readonly QueryType[], flags: QueryFlags): Query[] {
+  if (givenFlags(flags).length > 0) return queriesOf(names, flags);
   return names.map((name) => rules.allow.find(({ type }) => type === name) ?? queriesOf([name], flags)[0]);
 }
 
-async function query(link: string, names: QueryName[], flags: ResultFlags & KeyFlags & QueryFlags): Promise<void> {
+async function query(link: string, names: QueryType[], flags: ResultFlags & KeyFlags & QueryFlags): Promise<void> {
   const keys = await openKeyFile(flags);
   const collection = await openCollection(link);
   const queries = askedOf(collection, names, flags);
@@ -98,7 +99,7 @@ async function query(link: string, names: QueryName[], flags: ResultFlags & KeyF
   const entries = await collection.entries(keys);
   await printResult(flags, report, layOutAnswers(queries, report.result, {}), { entries });
   names.forEach((name, i) => {
-    const entry = (name === "argmin" || name === "argmax") && entries[report.result[i] as number];
+    const entry = QUERIES[name].gives === "position" && entries[report.result[i] as number];
     if (entry)
       note(`${name} is entry ${plain(entry.id)}${entry.label === undefined ? "" : `, "${plain(entry.label)}"`}.`);
   });

@@ -1,15 +1,9 @@
 import type { DeclaredFormat } from "@blindrank/client-sdk";
+import { type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { DateStyle, ReadOptions } from "@blindrank/tables";
 import { type Command, Option } from "commander";
 import { layOutAnswers } from "../answers.ts";
-import {
-  addQueryFlags,
-  addServerFlags,
-  parseQueryNames,
-  type QueryFlags,
-  type QueryName,
-  queriesOf,
-} from "../arguments.ts";
+import { addQueryFlags, addServerFlags, parseQueryNames, type QueryFlags, queriesOf } from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
 import { readTable } from "../files.ts";
@@ -18,7 +12,7 @@ import { megabytes, note, plain, print } from "../output.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 interface PutFlags extends ConnectionFlags, KeyFlags, ReadOptions, Partial<DeclaredFormat> {
-  allow: QueryName[];
+  allow: QueryType[];
   name?: string;
 }
 
@@ -30,14 +24,14 @@ async function put(file: string, flags: PutFlags): Promise<void> {
   const { allow, name } = flags;
   const format = formatOf(flags);
   const table = await readTable(file);
-  const column = announce(allow.includes("mode") ? table.labels(flags) : table.numbers(flags));
+  const column = announce(allow.some(readsLabels) ? table.labels(flags) : table.numbers(flags));
   const { datasets } = await connectTo(flags, await openOrCreateKeyFile(flags));
   const id = await watched((options) => datasets.put(column.cells, { ...options, allow, name, format }));
   print(flags.json ? JSON.stringify({ id }) : id);
   if ("dates" in column) note(`A dataset holds numbers. To get dates back, query it with --dates ${column.dates}.`);
 }
 
-async function query(id: string, names: QueryName[], flags: AskFlags): Promise<void> {
+async function query(id: string, names: QueryType[], flags: AskFlags): Promise<void> {
   const queries = queriesOf(names, flags);
   const { datasets } = await connectTo(flags, await openKeyFile(flags));
   const report = await watched((options) => datasets.run(id, queries, options));

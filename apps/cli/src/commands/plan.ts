@@ -1,5 +1,5 @@
 import type { Plan, Request } from "@blindrank/client-sdk";
-import { checkRequest } from "@blindrank/shared-protocol";
+import { argumentsOf, checkRequest, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import {
   addConnectionFlags,
@@ -7,7 +7,6 @@ import {
   parseQueryNames,
   parseWhole,
   type QueryFlags,
-  type QueryName,
   queriesOf,
   UsageError,
 } from "../arguments.ts";
@@ -25,12 +24,14 @@ interface Flags extends QueryFlags, ConnectionFlags {
   batch?: number;
 }
 
-function requestOf(names: readonly QueryName[], flags: Flags): Request {
+function requestOf(names: readonly QueryType[], flags: Flags): Request {
   const { length, levels, batch } = flags;
   // The cost hardly depends on which ranks are picked, so a plan can do without them.
-  const k = flags.k ?? (names.some((name) => ["kth", "mask", "top"].includes(name)) ? 1 : undefined);
-  const queries = queriesOf(names, { ...flags, k, q: flags.q ?? (names.includes("quantile") ? 0.5 : undefined) });
-  if (!names.includes("mode")) {
+  const taken = names.flatMap(argumentsOf);
+  const k = flags.k ?? (taken.includes("k") ? 1 : undefined);
+  const q = flags.q ?? (taken.includes("q") ? 0.5 : undefined);
+  const queries = queriesOf(names, { ...flags, k, q });
+  if (!names.some(readsLabels)) {
     return { input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS }, queries };
   }
   if (batch !== undefined) throw new UsageError("--batch does not apply to mode. Leave it out.");
@@ -48,7 +49,7 @@ function describe(plan: Plan): string {
   ].join("\n");
 }
 
-async function run(names: QueryName[], flags: Flags): Promise<void> {
+async function run(names: QueryType[], flags: Flags): Promise<void> {
   const request = checkRequest(requestOf(names, flags));
   const plan = await withClient(flags, (client) => interruptible((signal) => client.plan(request, { signal })));
   const { ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;

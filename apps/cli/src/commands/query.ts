@@ -1,4 +1,5 @@
 import { type DeclaredFormat, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
+import { QUERIES, QUERY_TYPES, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { ReadOptions } from "@blindrank/tables";
 import type { Command } from "commander";
 import { layOutAnswers, layOutWindows } from "../answers.ts";
@@ -7,9 +8,7 @@ import {
   addQueryFlags,
   parseQueryNames,
   parseWhole,
-  QUERIES,
   type QueryFlags,
-  type QueryName,
   queriesOf,
   UsageError,
 } from "../arguments.ts";
@@ -36,8 +35,8 @@ function windowsOf(cells: readonly (number | null)[], size: number): (number | n
   return Array.from({ length: cells.length / size }, (_, i) => cells.slice(i * size, (i + 1) * size));
 }
 
-async function runNumbers(names: readonly QueryName[], file: string, flags: Flags): Promise<void> {
-  if (names.includes("mode")) {
+async function runNumbers(names: readonly QueryType[], file: string, flags: Flags): Promise<void> {
+  if (names.some(readsLabels)) {
     throw new UsageError(
       "mode reads categories, and the other queries read numbers. Run it alone: blindrank mode FILE.",
     );
@@ -64,9 +63,9 @@ async function runMode(file: string, flags: Flags): Promise<void> {
 }
 
 export function addQueryCommands(program: Command): void {
-  for (const [name, description] of Object.entries(QUERIES) as [QueryName, string][]) {
-    const command = addQueryFlags(addColumnFlags(program.command(name).description(description)), [name]);
-    if (name === "mode") {
+  for (const name of QUERY_TYPES) {
+    const command = addQueryFlags(addColumnFlags(program.command(name).description(QUERIES[name].meaning)), [name]);
+    if (readsLabels(name)) {
       command
         .option("--categories <a,b,…>", "the list that settles a tie (default: in order of appearance)")
         .action(runMode);

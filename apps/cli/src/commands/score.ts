@@ -1,4 +1,5 @@
 import { prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
+import { QUERIES, QUERY_TYPES } from "@blindrank/shared-protocol";
 import type { NumberColumn, ReadOptions } from "@blindrank/tables";
 import { Argument, type Command } from "commander";
 import { layOutScores } from "../answers.ts";
@@ -8,6 +9,9 @@ import { ask, type ConnectionFlags } from "../connection.ts";
 import { addFileFlags, addLabelFlag, readTable } from "../files.ts";
 import { plain } from "../output.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
+
+/** Scores are only ranked: no answer may show one. */
+const SCORE_QUERIES = QUERY_TYPES.filter((type) => ["ranks", "position"].includes(QUERIES[type].gives));
 
 interface Flags extends ConnectionFlags, ResultFlags, ReadOptions {
   model: string;
@@ -48,7 +52,7 @@ export function addScoreCommand(program: Command): void {
   const command = program
     .command("score")
     .description("for each row, ranks the scores that a server's model gives it")
-    .addArgument(new Argument("<query>").choices(["rank", "argmin", "argmax"]))
+    .addArgument(new Argument("<query>").choices(SCORE_QUERIES))
     .argument("<file>", `one sample in each row: ${FILE}`)
     .requiredOption("--model <name>", "the model's name on the server")
     .requiredOption("--columns <a,b,…>", "the features, in the model's order")

@@ -1,5 +1,5 @@
 // Auctions and surveys are collections with certain rules. What a page says of one comes from the rules alone.
-import type { Collection, CollectionOptions, Entry, Query } from "@blindrank/client-sdk";
+import type { Collection, CollectionOptions, Entry, Query, QueryType } from "@blindrank/client-sdk";
 import { exact } from "../parts/wording.ts";
 
 export type Rules = Collection["rules"];
@@ -50,9 +50,26 @@ export function wordsFor({ allow }: Rules): Words {
   return Object.values(KINDS).find(same) ?? { name: "Collection", entry: "value", entries: "values" };
 }
 
+/** Whether a query's answer tells whose a value is. */
+const TELLS_WHOSE: Readonly<Record<QueryType, boolean>> = {
+  rank: true,
+  sort: false,
+  argsort: true,
+  min: false,
+  max: false,
+  argmin: true,
+  argmax: true,
+  kth: false,
+  mask: true,
+  top: true,
+  median: false,
+  quantile: false,
+  mode: false,
+};
+
 /** Whether some answer points at an entry, so that its label matters. */
 export function namesEntries({ allow }: Rules): boolean {
-  return allow.some(({ type }) => ["rank", "argsort", "argmin", "argmax", "mask", "top"].includes(type));
+  return allow.some(({ type }) => TELLS_WHOSE[type]);
 }
 
 const QUANTILE_NAMES: Readonly<Record<number, string>> = {

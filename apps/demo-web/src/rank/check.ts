@@ -1,9 +1,25 @@
 // The labelled check that follows an encrypted answer. It gives a verdict alone, so it cannot be a source of answers.
-import type { Query } from "@blindrank/client-sdk";
-import type { Data } from "./questions.ts";
+import type { Data, PageQuery } from "./questions.ts";
 
-export function agreesWithPlain(cells: Data["cells"], query: Query, answer: unknown): boolean {
-  const descending = "descending" in query ? query.descending : query.type === "max" || query.type === "top";
+function isDescending(query: PageQuery): boolean {
+  switch (query.type) {
+    case "rank":
+    case "sort":
+    case "argsort":
+    case "kth":
+      return query.descending ?? false;
+    case "max":
+    case "top":
+      return true;
+    case "min":
+    case "median":
+    case "quantile":
+      return false;
+  }
+}
+
+export function agreesWithPlain(cells: Data["cells"], query: PageQuery, answer: unknown): boolean {
+  const descending = isDescending(query);
   const entries = cells
     .flatMap((value, index) => (value === null ? [] : [{ index, value }]))
     .sort((a, b) => (descending ? b.value - a.value : a.value - b.value));
@@ -34,7 +50,10 @@ export function agreesWithPlain(cells: Data["cells"], query: Query, answer: unkn
         const slack = 4 * Number.EPSILON * Math.max(Math.abs(lower), Math.abs(upper)) + Number.MIN_VALUE;
         return Math.abs(lower * (1 - share) + upper * share - ([answer].flat()[i] as number)) <= slack;
       });
-    default:
-      return equals(sorted["k" in query ? query.k - 1 : 0]);
+    case "kth":
+      return equals(sorted[query.k - 1]);
+    case "min":
+    case "max":
+      return equals(sorted[0]);
   }
 }

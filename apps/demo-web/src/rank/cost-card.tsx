@@ -1,4 +1,4 @@
-import { prepare, type Query } from "@blindrank/client-sdk";
+import { prepare } from "@blindrank/client-sdk";
 import type { ReactNode } from "react";
 import { Action, Card, Facts } from "../parts/controls.tsx";
 import { Busy, Failure } from "../parts/notice.tsx";
@@ -7,11 +7,11 @@ import { ServerForm } from "../settings/server-form.tsx";
 import { clientOf } from "../state/session.ts";
 import { useSaved } from "../state/store.ts";
 import { settle, useLoad } from "../state/task.ts";
-import type { Data } from "./questions.ts";
+import type { Data, PageQuery } from "./questions.ts";
 
 export interface Job {
   readonly data: Data;
-  readonly query: Query;
+  readonly query: PageQuery;
 }
 
 interface CostProps {

@@ -1,7 +1,7 @@
 import type { Query } from "@blindrank/client-sdk";
 import type { ReactNode } from "react";
 import { Card, Choice, Field, Select } from "../parts/controls.tsx";
-import { type Asking, QUESTIONS } from "./questions.ts";
+import { type Asking, QUESTIONS, queryOf } from "./questions.ts";
 
 const TYPES = Object.entries(QUESTIONS).map(([type, { title }]) => [type as Asking["type"], title] as const);
 
@@ -26,16 +26,17 @@ interface QuestionProps {
 
 export function QuestionCard({ asking, query, onChange }: QuestionProps): ReactNode {
   const { type, descending, ties, k } = asking;
+  const taken = queryOf(asking);
   const change = (fields: Partial<Asking>): void => onChange({ ...asking, ...fields });
   return (
     <Card step={2} title="Your question">
       <Choice label="Query" look="tiles" value={type} options={TYPES} onChange={(type) => change({ type })} />
       <p className="quiet">{QUESTIONS[type].meaning}</p>
       <div className="fields">
-        {(type === "top" || type === "kth") && (
+        {"k" in taken && (
           <Field label="k" type="number" min={1} value={k || ""} onChange={(e) => change({ k: +e.target.value })} />
         )}
-        {(type === "rank" || type === "sort" || type === "kth") && (
+        {"descending" in taken && (
           <Select
             label="Order"
             value={descending ? "down" : "up"}
@@ -46,7 +47,7 @@ export function QuestionCard({ asking, query, onChange }: QuestionProps): ReactN
             onChange={(order) => change({ descending: order === "down" })}
           />
         )}
-        {type === "rank" && (
+        {"ties" in taken && (
           <Select
             label="Ties"
             value={ties}

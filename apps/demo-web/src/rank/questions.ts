@@ -1,8 +1,9 @@
 // What the page can ask, and how each decrypted answer is laid out. Nothing here compares values.
-import type { Entry, Query, Ties } from "@blindrank/client-sdk";
+import type { Entry, Query, QueryType, Ties } from "@blindrank/client-sdk";
 import { type DateStyle, formatDate } from "@blindrank/tables";
 import { exact } from "../parts/wording.ts";
 
+/** A choice of the queries: one tile each. */
 export const QUESTIONS = {
   rank: { title: "Rank", meaning: "Each value's place among all of them." },
   sort: { title: "Sort", meaning: "All the values, in order." },
@@ -12,7 +13,10 @@ export const QUESTIONS = {
   max: { title: "Max", meaning: "The largest value, and no more." },
   median: { title: "Median", meaning: "The middle value, or the mean of the middle two." },
   quantile: { title: "Quartiles", meaning: "The three values that cut the list into quarters." },
-};
+} satisfies Partial<Record<QueryType, { title: string; meaning: string }>>;
+
+/** What the page sends. Each switch on it is exhaustive, so a new tile does not compile until it is handled. */
+export type PageQuery = Query & { type: keyof typeof QUESTIONS | "argsort" };
 
 export interface Asking {
   readonly type: keyof typeof QUESTIONS;
@@ -36,7 +40,7 @@ export function showValue(value: number, { dates }: Data): string {
 
 const QUARTILES = { q: [0.25, 0.5, 0.75], names: ["Lower quartile", "Median", "Upper quartile"] };
 
-export function queryOf({ type, descending, ties, k }: Asking, { labels }: Data): Query {
+export function queryOf({ type, descending, ties, k }: Asking, { labels }: Pick<Data, "labels"> = {}): PageQuery {
   switch (type) {
     case "rank":
       return { type, ties, descending };
@@ -49,7 +53,9 @@ export function queryOf({ type, descending, ties, k }: Asking, { labels }: Data)
       return { type, k, descending };
     case "quantile":
       return { type, q: QUARTILES.q };
-    default:
+    case "min":
+    case "max":
+    case "median":
       return { type };
   }
 }
@@ -67,7 +73,7 @@ export interface Layout {
   readonly rows: readonly Row[];
 }
 
-export function layoutOf(query: Query, answer: unknown, { name, cells, labels }: Data): Layout {
+export function layoutOf(query: PageQuery, answer: unknown, { name, cells, labels }: Data): Layout {
   const labelAt = (index: number): string => (labels ? (labels.cells[index] ?? "") : `Row ${index + 1}`);
   const listed = { label: labels?.name ?? "Row", value: name, place: "Position" };
   const statistics = (names: readonly string[]): Layout => ({
@@ -99,7 +105,11 @@ export function layoutOf(query: Query, answer: unknown, { name, cells, labels }:
       return statistics([`Place ${query.k}, from the ${query.descending ? "largest" : "smallest"}`]);
     case "quantile":
       return statistics(QUARTILES.names);
-    default:
-      return statistics([query.type === "min" ? "Minimum" : query.type === "max" ? "Maximum" : "Median"]);
+    case "min":
+      return statistics(["Minimum"]);
+    case "max":
+      return statistics(["Maximum"]);
+    case "median":
+      return statistics(["Median"]);
   }
 }

@@ -7,6 +7,7 @@ import {
   type Query,
   type QueryType,
   randomId,
+  readsLabels,
   textSchema,
   validateOptions,
 } from "@blindrank/shared-protocol";
@@ -55,7 +56,7 @@ function encode(
   cells: ArrayLike<Category | null | undefined>,
   { allow, format, categories }: DatasetOptions,
 ): [Codec<unknown>, Manifest] {
-  if (!allow.includes("mode")) {
+  if (!allow.some(readsLabels)) {
     if (categories) invalid("Categories apply only to the mode. Leave them out, or allow the mode alone.");
     const { values, positions, length } = numbersOf(cells as Values);
     return [
@@ -63,7 +64,7 @@ function encode(
       { positions, length, grid: quantise(values, format).grid },
     ];
   }
-  if (allow.some((type) => type !== "mode"))
+  if (!allow.every(readsLabels))
     invalid("A dataset holds either labels or numbers. Allow the mode alone, or not at all.");
   if (format) invalid("A format applies only to numbers. Leave it out for the mode.");
   const { values, positions, length } = cellsOf(cells, "labels");

@@ -1,5 +1,14 @@
 // From the whole numbers of a result to the answer of a query, with a check that such an answer is possible.
-import { type CheckedQuery, type Query, quantilePositions, type Ties } from "@blindrank/shared-protocol";
+import {
+  type AnswerForm,
+  type CheckedQuery,
+  outputsOf,
+  QUERIES,
+  type QueriesWith,
+  type Query,
+  quantilePositions,
+  type Ties,
+} from "@blindrank/shared-protocol";
 import { type Places, spread } from "./cells.ts";
 import { implausible, within } from "./fields.ts";
 import type { Format } from "./format.ts";
@@ -10,20 +19,24 @@ export interface Entry {
   value: number;
 }
 
+/** Any query whose answer has one of these forms. */
+type Giving<Form extends AnswerForm> = { type: QueriesWith<{ gives: Form }> };
+
 /** The answer to a query. `Empty` is what an empty cell gets where each cell gets something. */
-export type Answer<Q extends Query, Empty = null> = Q extends { type: "rank" }
-  ? (number | Empty)[]
-  : Q extends { type: "mask" }
-    ? (boolean | Empty)[]
-    : Q extends { type: "sort" | "argsort" } | { q: readonly number[] }
-      ? number[]
-      : Q extends { type: "top" }
-        ? Entry[]
-        : Q extends { q: number }
-          ? number
-          : Q extends { type: "quantile" }
-            ? number | number[]
-            : number;
+export type Answer<Q extends Query, Empty = null> =
+  Q extends Giving<"ranks">
+    ? (number | Empty)[]
+    : Q extends Giving<"mask">
+      ? (boolean | Empty)[]
+      : Q extends Giving<"values" | "positions"> | { q: readonly number[] }
+        ? number[]
+        : Q extends Giving<"entries">
+          ? Entry[]
+          : Q extends { q: number }
+            ? number
+            : Q extends { q: unknown }
+              ? number | number[]
+              : number;
 
 export type AnyAnswer = number | (number | null)[] | (boolean | null)[] | Entry[];
 
@@ -77,31 +90,31 @@ function quantilesOf(query: CheckedQuery, fields: readonly Field[], count: numbe
 export function answerOf(query: CheckedQuery, fields: readonly Field[], cells: Places, format: Format): AnyAnswer {
   const count = cells.positions.length;
   const [field] = fields;
-  switch (query.type) {
-    case "rank":
-      return spread(cells, ranksOf(field, count, query.ties));
+  // A query's outputs share their ordering and, but for quantiles, their size.
+  const [output] = outputsOf(query, { length: count, levels: format.levels });
+  const { ties, descending } = output.ordering;
+  const size = output.kind === "ranks" ? count : output.run.count;
+  switch (QUERIES[query.type].gives) {
+    case "ranks":
+      return spread(cells, ranksOf(field, count, ties));
     case "mask": {
       const mask = within(field, count, 0, 1).map(Boolean);
-      return mask.filter(Boolean).length === 1 ? spread(cells, mask) : implausible();
+      return mask.filter(Boolean).length === size ? spread(cells, mask) : implausible();
     }
-    case "sort":
-      return valuesOf(field, count, format, query.descending);
-    case "argsort":
-      return positionsOf(field, count, cells);
-    case "min":
-    case "max":
-    case "kth":
+    case "values":
+      return valuesOf(field, size, format, descending);
+    case "positions":
+      return positionsOf(field, size, cells);
+    case "value":
       return valuesOf(field, 1, format)[0];
-    case "argmin":
-    case "argmax":
-    case "mode":
+    case "position":
+    case "label":
       return positionsOf(field, 1, cells)[0];
-    case "top": {
-      const values = valuesOf(fields[1], query.k, format, true);
-      return positionsOf(field, query.k, cells).map((index, i) => ({ index, value: values[i] }));
+    case "entries": {
+      const values = valuesOf(fields[1], size, format, descending);
+      return positionsOf(field, size, cells).map((index, i) => ({ index, value: values[i] }));
     }
-    case "median":
-    case "quantile": {
+    case "quantiles": {
       const quantiles = quantilesOf(query, fields, count, format);
       return "q" in query && Array.isArray(query.q) ? quantiles : quantiles[0];
     }
