@@ -20,6 +20,7 @@ const ANSWERS = [
   ['{ type: "mask"; k: 2 }', "(boolean | null)[]"],
   ['{ type: "mask"; k: 2 }, never', "boolean[]"],
   ['{ type: "top"; k: 2 }', "Entry[]"],
+  ['{ type: "bottom"; k: 2 }', "Entry[]"],
   ['{ type: "median" }', "number"],
   ['{ type: "quantile"; q: 0.5 }', "number"],
   ['{ type: "quantile"; q: [0.25, 0.75] }', "number[]"],

@@ -4,6 +4,8 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { createProgram } from "../apps/cli/dist/main.js";
+import { argumentsOf, QUERY_TYPES } from "../packages/shared-protocol/src/queries.ts";
 import { ROOT, startNode } from "./support/processes.ts";
 
 const range = { min: 0, max: 10 };
@@ -89,6 +91,10 @@ describe("queries", () => {
 
   test("query labels each answer", async () => {
     expect(await stdoutOf("query median,top five.txt --k 2")).toBe("median,20\ntop,0,50,4,40\n");
+  });
+
+  test("bottom gives the smallest first, and equal values in the order of their rows", async () => {
+    expect(await stdoutOf("bottom five.txt --k 3")).toBe("1,10\n2,20\n3,20\n");
   });
 
   test("--window answers for each run of rows", async () => {
@@ -202,6 +208,23 @@ test("--help and --version succeed", async () => {
   expect(await stdoutOf("--version")).toMatch(/^\d+\.\d+\.\d+\n$/);
 });
 
+test("every query's help has an example, with the flags that it needs", () => {
+  const program = createProgram();
+  for (const type of QUERY_TYPES) {
+    let help = "";
+    const command = program.commands.find((command) => command.name() === type);
+    command
+      .configureOutput({
+        writeOut: (text) => {
+          help += text;
+        },
+      })
+      .outputHelp();
+    const [, example] = help.split(`Examples:\n  blindrank ${type} `);
+    expect(example, type).toMatch(argumentsOf(type).includes("k") ? /^\S+ .*--k \d/ : /^\S+/);
+  }
+});
+
 test.each([
   ["rank nan.csv --json", /Line 3, "NaN", is not a finite number/],
   ["rank infinity.csv", /Line 4, "Infinity", is not a finite number/],
@@ -217,6 +240,7 @@ test.each([
   ["sort five.txt --ties min", /unknown option '--ties'/],
   ["rank five.txt --ties first", /--ties.*average, ordinal, min, max/],
   ["kth five.txt", /kth needs --k/],
+  ["bottom five.txt", /bottom needs --k, such as --k 3/],
   ["kth five.txt --k 6", /k from 1 to 5/],
   ["quantile five.txt --q 50", /--q.*from 0 to 1/],
   ["query min,max five.txt --k 2", /--k applies only to/],

@@ -98,6 +98,17 @@ describe("entries", () => {
     expect((await collection.entries(keys)).map(({ id }) => id)).toEqual(order);
   });
 
+  test("bottom names the lowest entries, and the earlier of two equal ones", async () => {
+    const allow = [{ type: "bottom", k: 2 }];
+    const { collection } = await create([7, 4, 2, 4], { allow });
+    expect(await collection.query(keys, allow)).toEqual([
+      [
+        { index: 2, value: 2 },
+        { index: 1, value: 4 },
+      ],
+    ]);
+  });
+
   test("a value off the format, or a receipt that never was one, changes nothing", async () => {
     const { collection } = await create();
     for (const value of [-1, 11, 2.5]) await refused(collection.submit(value), "VALUE_OUT_OF_RANGE", /Submit.*0 to 10/);

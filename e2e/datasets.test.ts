@@ -83,6 +83,18 @@ describe("answers", () => {
     expect(await datasets.query(id, [{ type: "rank", descending: true }])).toEqual([[1, null, 4, 3, 2]]);
   });
 
+  test("bottom gives what the client's own method gives", async () => {
+    const client = await connect({ url: server.url, token: TOKEN, keys });
+    const cells = [5, null, 2, 1, 2];
+    const smallest = [
+      { index: 3, value: 1 },
+      { index: 2, value: 2 },
+    ];
+    const id = await client.datasets.put(cells, { allow: ["bottom"] });
+    expect(await client.datasets.query(id, [{ type: "bottom", k: 2 }])).toEqual([smallest]);
+    expect(await client.bottom(cells, 2)).toEqual(smallest);
+  });
+
   test("doubles keep all 17 digits", async () => {
     const datasets = await datasetsOf();
     const id = await datasets.put([0.3, 0.30000000000000004, -1e300], { allow: ["max"] });

@@ -2,6 +2,7 @@
 import { openFile } from "@blindrank/tables";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { disclosuresOf, namesEntries, wordsFor } from "../apps/demo-web/src/collections/kinds.ts";
 import { stepsOf } from "../apps/demo-web/src/explain/steps.ts";
 import { agreesWithPlain } from "../apps/demo-web/src/rank/check.ts";
 import { QUESTIONS, queryOf } from "../apps/demo-web/src/rank/questions.ts";
@@ -33,6 +34,17 @@ test("the check accepts the right answer to each question, and none that is a li
     }),
     { numRuns: 500 },
   );
+});
+
+test.each([
+  ["top", "highest"],
+  ["bottom", "lowest"],
+])("a collection that allows %s says that it names the %s entries", (type, word) => {
+  const rules = { allow: [{ type, k: 2 }] };
+  const [[name, show]] = disclosuresOf(rules.allow[0], wordsFor(rules));
+  expect(name).toBe(`The 2 ${word} values, and whose they are`);
+  expect(show([{ index: 1, value: 5 }], ["Ada", "Bo"])).toBe("Bo: 5");
+  expect(namesEntries(rules)).toBe(true);
 });
 
 test("the illustration's matrices give the ranks and the sorted list", () => {

@@ -47,6 +47,7 @@ export function plainAnswer(values: readonly number[], query: Query): unknown {
     case "mask":
       return values.map((_, index) => index === order[query.k - 1]);
     case "top":
+    case "bottom":
       return order.slice(0, query.k).map((index, i) => ({ index, value: sorted[i] }));
     case "median":
       return quantile(sorted, 0.5);

@@ -34,7 +34,7 @@ export function queries(length) {
     fc.record({ type: type("sort", "argsort"), descending }),
     fc.record({ type: type("min", "max", "argmin", "argmax", "median") }),
     fc.record({ type: type("kth", "mask"), k, descending }),
-    fc.record({ type: type("top"), k }),
+    fc.record({ type: type("top", "bottom"), k }),
     fc.record({ type: type("quantile"), q: fc.oneof(q, fc.array(q, { minLength: 1, maxLength: 5 })) }),
   );
 }
@@ -52,7 +52,7 @@ export function everyQuery(length) {
   return [
     ...["average", "ordinal", "min", "max"].map((ties) => ({ type: "rank", ties })),
     ...["sort", "argsort", "min", "max", "argmin", "argmax", "median"].map((type) => ({ type })),
-    ...["kth", "mask", "top"].map((type) => ({ type, k })),
+    ...["kth", "mask", "bottom", "top"].map((type) => ({ type, k })),
     { type: "quantile", q: [0.25, 0.75, 0.99] },
   ];
 }

@@ -13,6 +13,7 @@ test.each([
   [{ type: "argmax" }, 0, "position,n,x 0,a,20", "0"],
   [{ type: "max" }, 20, "n,x a,20 d,20", "20"],
   [{ type: "top" }, [{ index: 0, value: 20 }], "position,n,x 0,a,20", "0,20"],
+  [{ type: "bottom" }, [{ index: 2, value: 10 }], "position,n,x 2,c,10", "2,10"],
   [{ type: "quantile", q: [0, 0.25] }, [10, 15], "q,n,x 0,c,10 0.25,,15", "10 15"],
 ])("%j is laid out beside its labels", (query, answer, table, bare) => {
   const layout = layOutAnswers([query], [answer], source);

@@ -105,6 +105,11 @@ export class Client implements MethodForEachQuery {
     return this.#one(values, { type: "top", k }, options);
   }
 
+  /** The k smallest, smallest first. */
+  async bottom(values: Values, k: number, options: QueryOptions = {}): Promise<Entry[]> {
+    return this.#one(values, { type: "bottom", k }, options);
+  }
+
   async median(values: Values, options: QueryOptions = {}): Promise<number> {
     return this.#one(values, { type: "median" }, options);
   }

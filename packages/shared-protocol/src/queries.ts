@@ -115,6 +115,12 @@ export const QUERIES = {
     meaning: "the k largest, as position and value",
     outputs: ({ k }) => [at("index", true, 1, k), at("value", true, 1, k)],
   }),
+  bottom: query({
+    takes: "size",
+    gives: "entries",
+    meaning: "the k smallest, as position and value",
+    outputs: ({ k }) => [at("index", false, 1, k), at("value", false, 1, k)],
+  }),
   median: query({ takes: "nothing", gives: "quantiles", meaning: "the median", outputs: quantiles }),
   quantile: query({
     takes: "fractions",

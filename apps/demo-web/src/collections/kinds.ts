@@ -62,6 +62,7 @@ const TELLS_WHOSE: Readonly<Record<QueryType, boolean>> = {
   kth: false,
   mask: true,
   top: true,
+  bottom: true,
   median: false,
   quantile: false,
   mode: false,
@@ -121,9 +122,10 @@ export function disclosuresOf(query: Query, { entry, entries }: Words): Disclosu
     case "sort":
       return [[`Every ${entry}, in order`, list(exact)]];
     case "top":
+    case "bottom":
       return [
         [
-          `The ${query.k} highest ${entries}, and whose they are`,
+          `The ${query.k} ${query.type === "top" ? "highest" : "lowest"} ${entries}, and whose they are`,
           list<Entry>(({ index, value }, labels) => `${labels[index]}: ${exact(value)}`),
         ],
       ];

@@ -55,6 +55,17 @@ test.each([
   [{ type: "max" }, [[4]], 50],
   [{ type: "argmin" }, [[1]], 2],
   [{ type: "top", k: 1 }, [[0], [4]], [{ index: 0, value: 50 }]],
+  [
+    { type: "bottom", k: 2 },
+    [
+      [1, 2],
+      [0, 1],
+    ],
+    [
+      { index: 2, value: 10 },
+      { index: 3, value: 20 },
+    ],
+  ],
   [{ type: "median" }, [[2]], 20],
   [{ type: "quantile", q: 0.25 }, [[3]], 17.5],
   [{ type: "quantile", q: [1, 0.01] }, [[4], [0, 1]], [50, 10.3]],
@@ -91,6 +102,14 @@ test.each([
     [
       [2, 0],
       [1, 4],
+    ],
+  ],
+  [
+    "a bottom that falls",
+    { type: "bottom", k: 2 },
+    [
+      [2, 1],
+      [1, 0],
     ],
   ],
   ["a top without values", { type: "top", k: 1 }, [[0]]],
