@@ -57,6 +57,8 @@ describe("the check", () => {
     const BASE = `interface Options { ties?: "min" | "max"; onStep?: (step: number) => void }
       export declare class Client { #secret; rank(values: number[], options?: Options): Promise<{ ranks: number[] }> }
       export declare function connect(url: string): Client;
+      export interface Run { quiet?: boolean }
+      export declare function start(run: Run): void;
       export declare function ask(query: { type: "top"; k: number } | { type: "mode" }): void;
       export {};`;
     const CHANGES = [
@@ -69,6 +71,8 @@ describe("the check", () => {
       ["Options", "Settings", "an addition"],
       ['"top"', '"bottom" | "top"', "an addition"],
       ['"top"', '"bottom"', "a break"],
+      ["run: Run", "run: Run & { fast?: boolean }", "an addition"],
+      ["run: Run", "run: Run & { fast: boolean }", "a break"],
       ["connect", "open", "a break"],
       ["rank(", "private rank(", "a break"],
       ["url: string", "url: string, token: string", "a break"],

@@ -105,6 +105,9 @@ class Reader {
       for (const [i, part] of parts.slice(0, target?.typeParameters?.length).entries())
         this.#walk(part, `${place}<${i}>`, side);
     } else {
+      // `Named & More` still serves as `Named`. Whatever `More` requires shows among the object's own facts.
+      for (const part of type.isIntersection() ? type.types : [])
+        if (this.#names.has(part)) this.#walk(part, place, side);
       this.#describeObject(type, place, side);
     }
   }
