@@ -73,6 +73,7 @@ describe("queries", () => {
   test("--json prints one object and nothing else", async () => {
     expect(await jsonOf("rank five.txt --threads 1 --kernels wasm")).toEqual({
       result: [5, 1, 2.5, 2.5, 4],
+      method: expect.any(String),
       parameters: { ringDimension: positive, logQP: positive, depth: positive },
       seconds: { keygen: positive, encrypt: positive, evaluate: positive, decrypt: positive },
       bytes: { keys: positive, input: positive, result: positive },
@@ -140,9 +141,35 @@ describe("queries", () => {
   });
 });
 
+describe("--method", () => {
+  test.each([
+    ["rank", "pairs", [5, 1, 2.5, 2.5, 4]],
+    ["sort", "pairs", [10, 20, 20, 40, 50]],
+    ["rank", "counting", [5, 1, 2.5, 2.5, 4]],
+  ])("%s with %s is exact, and names its method", async (query, method, result) => {
+    expect(await jsonOf(`${query} five.txt --method ${method}`)).toMatchObject({ result, method });
+  });
+
+  test("the summary and the plan name the method", async () => {
+    expect((await run("max five.txt --method pairs")).stderr).toMatch(/Evaluated under encryption.*\(method pairs, /);
+    expect((await jsonOf("plan rank --length 5 --method counting")).method).toBe("counting");
+  });
+
+  test.each([
+    "sort five.txt --method rounds",
+    "query min,max five.txt --method guessing",
+    "mode colours.csv --method guessing",
+    "score argmax points.csv --columns x --model sides --models models.json --method guessing",
+    "plan sort --length 5 --method rounds",
+  ])("%s is refused, with a method that can answer", async (line) => {
+    expect(await run(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(/^blindrank: .*pairs/m) });
+  });
+});
+
 test("plan gives the same figures as text and as JSON", async () => {
   const plan = await jsonOf("plan rank --length 128");
   expect(plan).toEqual({
+    method: expect.any(String),
     parameters: { ringDimension: positive, logQP: positive, depth: positive },
     seconds: { evaluate: positive },
     bytes: { keys: positive, input: positive, result: positive, memory: positive },
@@ -153,7 +180,8 @@ test("plan gives the same figures as text and as JSON", async () => {
   const { ringDimension, logQP, depth } = plan.parameters;
   const text = await stdoutOf("plan rank --length 128");
   expect(text).toContain(`ring ${ringDimension}, ${logQP}-bit modulus, depth ${depth}`);
-  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time"]);
+  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time", "Method"]);
+  expect(text).toContain(`Method      ${plan.method}\n`);
 });
 
 describe("serve", () => {

@@ -95,6 +95,15 @@ describe("answers", () => {
     expect(await client.bottom(cells, 2)).toEqual(smallest);
   });
 
+  test("a query can pin its method, and one that cannot answer is refused", async () => {
+    write("pinned.txt", "3\n1\n2\n");
+    const at = `--key pinned.key --server ${server.url}`;
+    const id = (await stdoutOf(`dataset put pinned.txt --allow sort ${at}`)).trim();
+    const report = JSON.parse(await stdoutOf(`dataset query ${id} sort --method pairs --json ${at}`));
+    expect(report).toMatchObject({ result: [1, 2, 3], method: "pairs" });
+    expect(await run(`dataset query ${id} sort --method rounds ${at}`)).toEqual(badUsage(/pairs/));
+  });
+
   test("doubles keep all 17 digits", async () => {
     const datasets = await datasetsOf();
     const id = await datasets.put([0.3, 0.30000000000000004, -1e300], { allow: ["max"] });

@@ -10,6 +10,7 @@ const SERVER = "--key my.key --server URL";
 const WRITTEN = [
   RANK,
   "rank results.csv --ties min --json",
+  "rank results.csv --method pairs",
   SORT,
   "min orders.csv --column date",
   "max results.csv --column score --label name",

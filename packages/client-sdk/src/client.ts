@@ -4,6 +4,7 @@ import {
   createCall,
   type Endpoint,
   type Plan,
+  type Preferences,
   type Query,
   type QueryType,
   type Request,
@@ -16,6 +17,7 @@ import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
 import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
+import { preferencesOf } from "./preferences.ts";
 import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
 import { Question } from "./question.ts";
 import type { Answer, Entry } from "./values/answers.ts";
@@ -26,7 +28,7 @@ export interface ConnectOptions extends Endpoint, CryptoOptions {
   readonly keys?: KeySet;
 }
 
-export interface QueryOptions extends RunOptions, Pick<NumberOptions, "format"> {}
+export interface QueryOptions extends RunOptions, Preferences, Pick<NumberOptions, "format"> {}
 
 export interface OrderOptions extends QueryOptions {
   readonly descending?: boolean;
@@ -128,7 +130,7 @@ export class Client implements MethodForEachQuery {
   /** The most frequent label; on a tie, the first in the list of categories. */
   async mode<Label extends Category>(
     labels: ArrayLike<Label | null | undefined>,
-    options: RunOptions & Pick<CategoryOptions<Label>, "categories"> = {},
+    options: RunOptions & Preferences & Pick<CategoryOptions<Label>, "categories"> = {},
   ): Promise<Label> {
     return (await this.run(prepareMode(labels, options), options)).result;
   }
@@ -156,14 +158,16 @@ export class Client implements MethodForEachQuery {
     model: string,
     samples: ArrayLike<ArrayLike<number>>,
     query: Q,
-    options: RunOptions = {},
+    options: RunOptions & Preferences = {},
   ): Promise<Answer<Q, never>[]> {
-    return (await this.run(prepareScores(model, samples, query), options)).result;
+    return (await this.run(prepareScores(model, samples, query, preferencesOf(options)), options)).result;
   }
 
   /** What a job would take, before any key is made. */
   async plan(subject: Request | Question<unknown>, { signal }: Pick<RunOptions, "signal"> = {}): Promise<Plan> {
-    const request = subject instanceof Question ? subject.request : checkRequest(subject);
+    const { input, queries, encryption, ...preferences } =
+      subject instanceof Question ? subject.request : checkRequest(subject);
+    const request = { input, queries, encryption, ...preferencesOf(preferences) };
     const { chain: _, ...plan } = checkPlan(await this.#call("plan", { request }, signal));
     return plan;
   }

@@ -1,15 +1,18 @@
 // The three kinds of input: numbers, categories, and samples for a server's model.
 import {
   BlindrankError,
+  type CheckedRequest,
   checkLimit,
   checkRequest,
   MAX_BATCH,
   type Plan,
+  type Preferences,
   QUERIES,
   type QueriesWith,
   type Query,
 } from "@blindrank/shared-protocol";
 import { holdsLevels, refusePlan } from "./plan-check.ts";
+import { preferencesOf } from "./preferences.ts";
 import type { Codec } from "./question.ts";
 import { type AnyAnswer, answerOf } from "./values/answers.ts";
 import { cellsOf, invalid, listOf, numbersOf, show, type Values } from "./values/cells.ts";
@@ -17,24 +20,29 @@ import { implausible, shareOf, within } from "./values/fields.ts";
 import { type DeclaredFormat, quantise } from "./values/format.ts";
 import { categorySlots, digitSlots, featureSlots } from "./values/slots.ts";
 
-export interface EncryptionOptions {
+/** What goes into a request, whatever its input. */
+export interface RequestOptions extends Preferences {
   /** Say "public" if the input will be encrypted under a public key. */
   readonly encryption?: "secret" | "public";
 }
 
-export interface NumberOptions extends EncryptionOptions {
+export interface NumberOptions extends RequestOptions {
   /** Optional: it makes the job cheaper, and the same whatever the values are. */
   readonly format?: DeclaredFormat | undefined;
 }
 
 export type Category = string | number | boolean;
 
-export interface CategoryOptions<Label extends Category> extends EncryptionOptions {
+export interface CategoryOptions<Label extends Category> extends RequestOptions {
   /** The list that settles a tie. By default, the labels in order of first appearance. */
   readonly categories?: readonly Label[];
 }
 
 export type ScoreQuery = { type: "rank"; descending?: boolean } | { type: QueriesWith<{ gives: "position" }> };
+
+function requestOf(input: object, queries: readonly unknown[], options: RequestOptions): CheckedRequest {
+  return checkRequest({ input, queries, encryption: options.encryption, ...preferencesOf(options) });
+}
 
 function mustHold(fits: boolean): void {
   if (!fits) refusePlan("its layout cannot hold the input");
@@ -51,7 +59,7 @@ function batchOf<Item>(list: ArrayLike<Item>, name: string): Item[] {
 export function numbersCodec(
   vectors: ArrayLike<Values>,
   queries: readonly Query[],
-  { format, encryption }: NumberOptions,
+  options: NumberOptions,
 ): Codec<AnyAnswer[][]> {
   const batch = batchOf(vectors, "vectors").map((vector, i, all) =>
     numbersOf(vector, all.length > 1 ? ` in vector ${i}` : ""),
@@ -64,14 +72,10 @@ export function numbersCodec(
     );
   const quantised = quantise(
     batch.flatMap(({ values }) => values),
-    format,
+    options.format,
   );
   const { levels } = quantised;
-  const request = checkRequest({
-    input: { kind: "numbers", length, batch: batch.length, levels },
-    queries,
-    encryption,
-  });
+  const request = requestOf({ kind: "numbers", length, batch: batch.length, levels }, queries, options);
   const codes = batch.map((_, i) => quantised.codes.slice(i * length, (i + 1) * length));
   return {
     request,
@@ -110,7 +114,7 @@ export function categoriesCodec<Label extends Category>(
   });
   const input = { kind: "categories", length: samples.length, categories: categories.length };
   return {
-    request: checkRequest({ input, queries: [{ type: "mode" }], encryption: options.encryption }),
+    request: requestOf(input, [{ type: "mode" }], options),
     filler({ input: { layout } }) {
       const capacity = layout.parts * layout.columns * layout.lanes;
       mustHold(layout.rows >= categories.length && capacity >= samples.length && layout.groups === 1);
@@ -147,7 +151,7 @@ export function samplesCodec(
   model: string,
   list: ArrayLike<ArrayLike<number>>,
   query: ScoreQuery,
-  { encryption }: EncryptionOptions,
+  options: RequestOptions,
 ): Codec<(number | number[])[]> {
   const samples = batchOf(list, "samples").map((sample, i) => {
     const { values, length } = numbersOf(sample, ` in sample ${i}`);
@@ -155,7 +159,7 @@ export function samplesCodec(
   });
   const queries = [query?.type === "rank" ? { ties: "min", ...query } : query];
   return {
-    request: checkRequest({ input: { kind: "samples", batch: samples.length, model }, queries, encryption }),
+    request: requestOf({ kind: "samples", batch: samples.length, model }, queries, options),
     filler(plan) {
       const { features } = modelOf(plan);
       const { groups, instances, parts, columns } = plan.input.layout;

@@ -3,6 +3,7 @@ export {
   BlindrankError,
   type ErrorCode,
   type Plan,
+  type Preferences,
   type Query,
   type Request,
   type Ties,

@@ -5,6 +5,7 @@ import {
   cancelled,
   download,
   type Plan,
+  type Preferences,
   randomId,
   throwIfCancelled,
   uploadHashed,
@@ -36,6 +37,8 @@ export interface RunOptions {
 /** An answer, and what it took. Keys that the server already had count for nothing. */
 export interface Report<Answer> {
   readonly result: Answer;
+  /** The method that computed it. A server from before methods had names gives none. */
+  readonly method: string | undefined;
   readonly parameters: { readonly ringDimension: number; readonly logQP: number; readonly depth: number };
   readonly seconds: Readonly<Record<"keygen" | "encrypt" | "evaluate" | "decrypt", number>>;
   readonly bytes: Readonly<Record<"keys" | "input" | "result", number>>;
@@ -44,7 +47,10 @@ export interface Report<Answer> {
 }
 
 export interface Errand<Answer> {
-  readonly subject: { request: unknown } | { dataset: string; queries: unknown } | { collection: string };
+  readonly subject:
+    | { request: unknown }
+    | { dataset: string; queries: unknown; preferences?: Preferences }
+    | { collection: string };
   /** A job that the server has already run for this subject. */
   readonly job?: string | undefined;
   /** The inputs, unless the server holds them. */
@@ -182,6 +188,7 @@ export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<An
   const { made } = trip;
   return {
     result,
+    method: plan.method,
     parameters: { ringDimension: plan.ringDimension, logQP: plan.logQP, depth: plan.depth },
     seconds: {
       keygen: made.keys.clock.seconds,

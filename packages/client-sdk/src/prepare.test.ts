@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
 
 const RANK = { type: "rank" };
@@ -62,4 +62,23 @@ test.each([
   [[[1], [Number.NaN]], "in sample 1 is NaN"],
 ])("the samples %o are refused", (samples, fault) => {
   expect(() => prepareScores("iris", samples, RANK)).toThrow(failure(fault));
+});
+
+describe.each([
+  ["prepare", (options) => prepare([1, 2], [RANK], options)],
+  ["prepareBatch", (options) => prepareBatch([[1, 2]], RANK, options)],
+  ["prepareMode", (options) => prepareMode(["a", "b"], options)],
+  ["prepareScores", (options) => prepareScores("iris", [[1, 2]], RANK, options)],
+])("the method of %s", (_, make) => {
+  test("goes into the request", () => {
+    expect(make({ method: "pairs" }).request.method).toBe("pairs");
+  });
+
+  test.each([{}, { method: undefined }, { method: "auto" }])("is left out with %o", (options) => {
+    expect(Object.keys(make(options).request)).toEqual(["input", "queries", "encryption"]);
+  });
+
+  test.each(["", 3, null])("cannot be %o", (method) => {
+    expect(() => make({ method })).toThrow(failure("method"));
+  });
 });

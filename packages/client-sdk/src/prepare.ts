@@ -4,9 +4,9 @@ import {
   type Category,
   type CategoryOptions,
   categoriesCodec,
-  type EncryptionOptions,
   type NumberOptions,
   numbersCodec,
+  type RequestOptions,
   type ScoreQuery,
   samplesCodec,
 } from "./codecs.ts";
@@ -55,7 +55,7 @@ export function prepareScores<const Q extends ScoreQuery>(
   model: string,
   samples: ArrayLike<ArrayLike<number>>,
   query: Q,
-  options: EncryptionOptions = {},
+  options: RequestOptions = {},
 ): Question<Answer<Q, never>[]> {
   return questionOf(samplesCodec(model, samples, query, options), (answers) => answers);
 }

@@ -65,6 +65,7 @@ export {
   MAX_CATEGORIES,
   MAX_LENGTH,
   type Preferences,
+  preferencesSchema,
   type Request,
 } from "./request.ts";
 export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./service.ts";

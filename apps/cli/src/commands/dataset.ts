@@ -1,4 +1,4 @@
-import type { DeclaredFormat } from "@blindrank/client-sdk";
+import type { DeclaredFormat, Preferences } from "@blindrank/client-sdk";
 import { type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { DateStyle, ReadOptions } from "@blindrank/tables";
 import { type Command, Option } from "commander";
@@ -9,6 +9,7 @@ import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
 import { readTable } from "../files.ts";
 import { addKeyFlags, type KeyFlags, openKeyFile, openOrCreateKeyFile } from "../key-file.ts";
 import { megabytes, note, plain, print } from "../output.ts";
+import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 interface PutFlags extends ConnectionFlags, KeyFlags, ReadOptions, Partial<DeclaredFormat> {
@@ -16,7 +17,7 @@ interface PutFlags extends ConnectionFlags, KeyFlags, ReadOptions, Partial<Decla
   name?: string;
 }
 
-interface AskFlags extends ConnectionFlags, KeyFlags, QueryFlags, ResultFlags {
+interface AskFlags extends ConnectionFlags, KeyFlags, QueryFlags, Preferences, ResultFlags {
   dates?: DateStyle;
 }
 
@@ -34,7 +35,7 @@ async function put(file: string, flags: PutFlags): Promise<void> {
 async function query(id: string, names: QueryType[], flags: AskFlags): Promise<void> {
   const queries = queriesOf(names, flags);
   const { datasets } = await connectTo(flags, await openKeyFile(flags));
-  const report = await watched((options) => datasets.run(id, queries, options));
+  const report = await watched((options) => datasets.run(id, queries, { ...options, ...preferencesOf(flags) }));
   await printResult(flags, report, layOutAnswers(queries, report.result, { dates: flags.dates }));
 }
 
@@ -61,7 +62,7 @@ export function addDatasetCommands(program: Command): void {
     )
     .option("--name <text>", "shown in the list; not secret")
     .action(put);
-  addOutputFlag(addKeyFlags(addQueryFlags(command("query <id>", "ask a dataset"))))
+  addOutputFlag(addKeyFlags(addPreferenceFlags(addQueryFlags(command("query <id>", "ask a dataset")))))
     .addOption(
       new Option("--dates <style>", "give the values as dates, as dataset put said").choices(["day", "local", "utc"]),
     )

@@ -1,4 +1,4 @@
-import type { Plan, Request } from "@blindrank/client-sdk";
+import type { Plan, Preferences, Request } from "@blindrank/client-sdk";
 import { argumentsOf, checkRequest, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import {
@@ -12,13 +12,14 @@ import {
 } from "../arguments.ts";
 import { type ConnectionFlags, withClient } from "../connection.ts";
 import { interruptible } from "../interrupt.ts";
-import { duration, megabytes, print } from "../output.ts";
+import { duration, megabytes, plain, print } from "../output.ts";
+import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
 
 /** What the SDK infers for the paper's case, two decimals in [0, 1]. */
 const DEFAULT_LEVELS = 128;
 const DEFAULT_CATEGORIES = 8;
 
-interface Flags extends QueryFlags, ConnectionFlags {
+interface Flags extends QueryFlags, Preferences, ConnectionFlags {
   length: number;
   levels?: number;
   batch?: number;
@@ -39,21 +40,23 @@ function requestOf(names: readonly QueryType[], flags: Flags): Request {
 }
 
 function describe(plan: Plan): string {
-  const { bytes } = plan;
+  const { bytes, method } = plan;
   return [
     `Parameters  ring ${plan.ringDimension}, ${plan.logQP}-bit modulus, depth ${plan.depth}, 128-bit security`,
     `Upload      ${megabytes(bytes.keys)} of keys (once), ${megabytes(bytes.input)} of ciphertexts`,
     `Download    ${megabytes(bytes.result)}`,
     `Memory      about ${megabytes(bytes.memory)} on the server`,
     `Time        about ${duration(plan.seconds)} on ${plan.threads} thread${plan.threads > 1 ? "s" : ""}`,
+    ...(method === undefined ? [] : [`Method      ${plain(method)}`]),
   ].join("\n");
 }
 
 async function run(names: QueryType[], flags: Flags): Promise<void> {
-  const request = checkRequest(requestOf(names, flags));
+  const request = checkRequest({ ...requestOf(names, flags), ...preferencesOf(flags) });
   const plan = await withClient(flags, (client) => interruptible((signal) => client.plan(request, { signal })));
-  const { ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
+  const { method, ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
   const json = {
+    method,
     parameters: { ringDimension, logQP, depth },
     seconds: { evaluate: plan.seconds },
     bytes,
@@ -76,5 +79,5 @@ export function addPlanCommand(program: Command): void {
       parseWhole(1),
     )
     .option("--batch <n>", "how many vectors of that length", parseWhole(1));
-  addConnectionFlags(addQueryFlags(command)).action(run);
+  addConnectionFlags(addPreferenceFlags(addQueryFlags(command))).action(run);
 }

@@ -1,4 +1,4 @@
-import { type DeclaredFormat, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
+import { type DeclaredFormat, type Preferences, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
 import { QUERIES, QUERY_TYPES, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { ReadOptions } from "@blindrank/tables";
 import type { Command } from "commander";
@@ -15,9 +15,10 @@ import {
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { ask, type ConnectionFlags } from "../connection.ts";
 import { addLabelFlag, readTable } from "../files.ts";
+import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
-interface Flags extends QueryFlags, ConnectionFlags, ResultFlags, ReadOptions, Partial<DeclaredFormat> {
+interface Flags extends QueryFlags, Preferences, ConnectionFlags, ResultFlags, ReadOptions, Partial<DeclaredFormat> {
   window?: number;
   categories?: string;
 }
@@ -42,7 +43,7 @@ async function runNumbers(names: readonly QueryType[], file: string, flags: Flag
     );
   }
   const queries = queriesOf(names, flags);
-  const options = { format: formatOf(flags) };
+  const options = { format: formatOf(flags), ...preferencesOf(flags) };
   const column = announce((await readTable(file)).numbers(flags));
   if (flags.window !== undefined) {
     const report = await ask(flags, prepareBatch(windowsOf(column.cells, flags.window), queries[0], options));
@@ -58,7 +59,7 @@ async function runMode(file: string, flags: Flags): Promise<void> {
   const categories = flags.categories?.split(",").map((category) => category.trim());
   const stray = categories && labels.find((label) => label !== null && !categories.includes(label));
   if (stray) throw new UsageError(`The label ${JSON.stringify(stray)} is not in --categories. Add it to the list.`);
-  const report = await ask(flags, prepareMode(labels, { categories }));
+  const report = await ask(flags, prepareMode(labels, { categories, ...preferencesOf(flags) }));
   await printResult(flags, report, layOutAnswers([{ type: "mode" }], [report.result], column));
 }
 
@@ -74,12 +75,12 @@ export function addQueryCommands(program: Command): void {
         .option("--window <n>", "answer for each run of n rows, all in one batch", parseWhole(1))
         .action((file: string, flags: Flags) => runNumbers([name], file, flags));
     }
-    addConnectionFlags(addOutputFlag(command));
+    addConnectionFlags(addPreferenceFlags(addOutputFlag(command)));
   }
   const several = program
     .command("query")
     .description("several queries that share one ranking")
     .argument("<queries>", "such as min,median,max", parseQueryNames);
   addFormatFlags(addLabelFlag(addQueryFlags(addColumnFlags(several))));
-  addConnectionFlags(addOutputFlag(several)).action(runNumbers);
+  addConnectionFlags(addPreferenceFlags(addOutputFlag(several))).action(runNumbers);
 }

@@ -1,4 +1,4 @@
-import { prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
+import { type Preferences, prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
 import { QUERIES, QUERY_TYPES } from "@blindrank/shared-protocol";
 import type { NumberColumn, ReadOptions } from "@blindrank/tables";
 import { Argument, type Command } from "commander";
@@ -8,12 +8,13 @@ import { FILE } from "../columns.ts";
 import { ask, type ConnectionFlags } from "../connection.ts";
 import { addFileFlags, addLabelFlag, readTable } from "../files.ts";
 import { plain } from "../output.ts";
+import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 /** Scores are only ranked: no answer may show one. */
 const SCORE_QUERIES = QUERY_TYPES.filter((type) => ["ranks", "position"].includes(QUERIES[type].gives));
 
-interface Flags extends ConnectionFlags, ResultFlags, ReadOptions {
+interface Flags extends ConnectionFlags, Preferences, ResultFlags, ReadOptions {
   model: string;
   columns: string;
   descending?: boolean;
@@ -44,7 +45,7 @@ async function run(type: ScoreQuery["type"], file: string, flags: Flags): Promis
   if (dated >= 0) {
     throw new UsageError(`"${plain(names[dated])}" holds dates, and a model takes numbers. Write them in its unit.`);
   }
-  const report = await ask(flags, prepareScores(flags.model, samplesOf(columns, names), query));
+  const report = await ask(flags, prepareScores(flags.model, samplesOf(columns, names), query, preferencesOf(flags)));
   await printResult(flags, report, layOutScores(type, report.result, columns[0]));
 }
 
@@ -58,5 +59,5 @@ export function addScoreCommand(program: Command): void {
     .requiredOption("--columns <a,b,…>", "the features, in the model's order")
     .option("--descending", "rank the highest score first")
     .option("--models <file>", "a JSON file of models, if there is no --server");
-  addConnectionFlags(addOutputFlag(addLabelFlag(addFileFlags(command)))).action(run);
+  addConnectionFlags(addPreferenceFlags(addOutputFlag(addLabelFlag(addFileFlags(command))))).action(run);
 }

@@ -3,6 +3,7 @@ import {
   checkRequest,
   type Dataset,
   download,
+  type Preferences,
   QUERY_TYPES,
   type Query,
   type QueryType,
@@ -16,6 +17,7 @@ import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
 import type { KeySet } from "../key-set.ts";
 import { checkPlan } from "../plan-check.ts";
+import { preferencesOf } from "../preferences.ts";
 import { type Codec, decryptAnswer, Question } from "../question.ts";
 import type { Answer } from "../values/answers.ts";
 import { cellsOf, invalid, numbersOf, type Values } from "../values/cells.ts";
@@ -107,7 +109,7 @@ export class Datasets {
   async query<const Queries extends readonly Query[]>(
     id: string,
     queries: Queries,
-    options: RunOptions = {},
+    options: RunOptions & Preferences = {},
   ): Promise<DatasetAnswers<Queries>> {
     return (await this.run(id, queries, options)).result;
   }
@@ -116,8 +118,9 @@ export class Datasets {
   async run<const Queries extends readonly Query[]>(
     id: string,
     queries: Queries,
-    options: RunOptions = {},
+    options: RunOptions & Preferences = {},
   ): Promise<Report<DatasetAnswers<Queries>>> {
+    const preferences = preferencesOf(options);
     const trip = new Trip(this.#call, options);
     const { input } = await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") });
     const request = checkRequest({ input, queries });
@@ -128,7 +131,7 @@ export class Datasets {
     );
     const decoder = decoderOf(request, manifest);
     return runJob(trip, this.#keys, {
-      subject: { dataset: id, queries: request.queries },
+      subject: { dataset: id, queries: request.queries, ...(Object.keys(preferences).length > 0 && { preferences }) },
       decrypt: async (plan, result) =>
         (await decryptAnswer(decoder, plan, this.#keys, result)) as DatasetAnswers<Queries>,
     });
