@@ -226,10 +226,10 @@ test("with the offset, ranks are a stable permutation and tied values sort", asy
 });
 
 describe("on real ciphertexts at 128-bit security", () => {
-  const chain = Parameters.standard(2 ** 15);
   const secret = new SecretKey(randomSeed());
 
-  async function encrypted(values, size, onVector) {
+  async function encrypted(values, size, onVector, ringDimension = 2 ** 15) {
+    const chain = Parameters.standard(ringDimension);
     const circuit = (e, vector) => onVector(new paper.Matrix(e, size), vector);
     const { depth } = await simulate(circuit, [[]]);
     const { program, input } = traceCircuit(chain, depth + 2, circuit, 1);
@@ -248,5 +248,37 @@ describe("on real ciphertexts at 128-bit security", () => {
 
   test("the offset turns the ranks of (10, 20, 20, 40) into (1, 2, 3, 4)", async () => {
     expectSlots(await encrypted([10, 20, 20, 40], 4, correctedRanks), [1, 2, 3, 4, ...Array(12).fill(0)], 0.05);
+  });
+
+  describe("with a second approximation after the ranks", () => {
+    // Two approximations outgrow the ring of 2¹⁵. Short ones keep the test quick, and do for values 0.3 apart.
+    const RING = 2 ** 16;
+    const [COMPARISON, INDICATOR] = [
+      { f: 1, g: 1 },
+      { f: 2, g: 1 },
+    ];
+    const VALUES = [40, 70, 10, 100];
+    const ranked = (matrix, vector) => ranks(matrix, vector, HALF, COMPARISON);
+
+    test("the third order statistic of (40, 70, 10, 100) is 70", async () => {
+      const slots = await encrypted(
+        VALUES,
+        4,
+        (matrix, vector) =>
+          paper.maskedValue(matrix, paper.orderStatisticMask(matrix, ranked(matrix, vector), 3, INDICATOR), vector, 4),
+        RING,
+      );
+      expectSlots(slots, [0.7], 0.02);
+    });
+
+    test("(40, 70, 10, 100) sorts", async () => {
+      const slots = await encrypted(
+        VALUES,
+        4,
+        (matrix, vector) => paper.sort(matrix, ranked(matrix, vector), vector, INDICATOR),
+        RING,
+      );
+      expectSlots(slots, hundredths([10, 40, 70, 100, ...Array(12).fill(0)]), 0.02);
+    });
   });
 });
