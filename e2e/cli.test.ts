@@ -4,6 +4,8 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { createProgram } from "../apps/cli/dist/main.js";
+import { argumentsOf, QUERY_TYPES } from "../packages/shared-protocol/src/queries.ts";
 import { ROOT, startNode } from "./support/processes.ts";
 
 const range = { min: 0, max: 10 };
@@ -71,6 +73,7 @@ describe("queries", () => {
   test("--json prints one object and nothing else", async () => {
     expect(await jsonOf("rank five.txt --threads 1 --kernels wasm")).toEqual({
       result: [5, 1, 2.5, 2.5, 4],
+      method: expect.any(String),
       parameters: { ringDimension: positive, logQP: positive, depth: positive },
       seconds: { keygen: positive, encrypt: positive, evaluate: positive, decrypt: positive },
       bytes: { keys: positive, input: positive, result: positive },
@@ -89,6 +92,10 @@ describe("queries", () => {
 
   test("query labels each answer", async () => {
     expect(await stdoutOf("query median,top five.txt --k 2")).toBe("median,20\ntop,0,50,4,40\n");
+  });
+
+  test("bottom gives the smallest first, and equal values in the order of their rows", async () => {
+    expect(await stdoutOf("bottom five.txt --k 3")).toBe("1,10\n2,20\n3,20\n");
   });
 
   test("--window answers for each run of rows", async () => {
@@ -134,9 +141,35 @@ describe("queries", () => {
   });
 });
 
+describe("--method", () => {
+  test.each([
+    ["rank", "pairs", [5, 1, 2.5, 2.5, 4]],
+    ["sort", "pairs", [10, 20, 20, 40, 50]],
+    ["rank", "counting", [5, 1, 2.5, 2.5, 4]],
+  ])("%s with %s is exact, and names its method", async (query, method, result) => {
+    expect(await jsonOf(`${query} five.txt --method ${method}`)).toMatchObject({ result, method });
+  });
+
+  test("the summary and the plan name the method", async () => {
+    expect((await run("max five.txt --method pairs")).stderr).toMatch(/Evaluated under encryption.*\(method pairs, /);
+    expect((await jsonOf("plan rank --length 5 --method counting")).method).toBe("counting");
+  });
+
+  test.each([
+    "sort five.txt --method rounds",
+    "query min,max five.txt --method guessing",
+    "mode colours.csv --method guessing",
+    "score argmax points.csv --columns x --model sides --models models.json --method guessing",
+    "plan sort --length 5 --method rounds",
+  ])("%s is refused, with a method that can answer", async (line) => {
+    expect(await run(line)).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(/^blindrank: .*pairs/m) });
+  });
+});
+
 test("plan gives the same figures as text and as JSON", async () => {
   const plan = await jsonOf("plan rank --length 128");
   expect(plan).toEqual({
+    method: expect.any(String),
     parameters: { ringDimension: positive, logQP: positive, depth: positive },
     seconds: { evaluate: positive },
     bytes: { keys: positive, input: positive, result: positive, memory: positive },
@@ -147,7 +180,8 @@ test("plan gives the same figures as text and as JSON", async () => {
   const { ringDimension, logQP, depth } = plan.parameters;
   const text = await stdoutOf("plan rank --length 128");
   expect(text).toContain(`ring ${ringDimension}, ${logQP}-bit modulus, depth ${depth}`);
-  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time"]);
+  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time", "Method"]);
+  expect(text).toContain(`Method      ${plan.method}\n`);
 });
 
 describe("serve", () => {
@@ -202,6 +236,23 @@ test("--help and --version succeed", async () => {
   expect(await stdoutOf("--version")).toMatch(/^\d+\.\d+\.\d+\n$/);
 });
 
+test("every query's help has an example, with the flags that it needs", () => {
+  const program = createProgram();
+  for (const type of QUERY_TYPES) {
+    let help = "";
+    const command = program.commands.find((command) => command.name() === type);
+    command
+      .configureOutput({
+        writeOut: (text) => {
+          help += text;
+        },
+      })
+      .outputHelp();
+    const [, example] = help.split(`Examples:\n  blindrank ${type} `);
+    expect(example, type).toMatch(argumentsOf(type).includes("k") ? /^\S+ .*--k \d/ : /^\S+/);
+  }
+});
+
 test.each([
   ["rank nan.csv --json", /Line 3, "NaN", is not a finite number/],
   ["rank infinity.csv", /Line 4, "Infinity", is not a finite number/],
@@ -217,6 +268,7 @@ test.each([
   ["sort five.txt --ties min", /unknown option '--ties'/],
   ["rank five.txt --ties first", /--ties.*average, ordinal, min, max/],
   ["kth five.txt", /kth needs --k/],
+  ["bottom five.txt", /bottom needs --k, such as --k 3/],
   ["kth five.txt --k 6", /k from 1 to 5/],
   ["quantile five.txt --q 50", /--q.*from 0 to 1/],
   ["query min,max five.txt --k 2", /--k applies only to/],

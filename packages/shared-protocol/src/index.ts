@@ -46,6 +46,7 @@ export {
 export { quantilePositions } from "./quantile.ts";
 export {
   type AnswerForm,
+  type ArgumentName,
   argumentsOf,
   type CheckedQuery,
   outputsOf,
@@ -54,6 +55,7 @@ export {
   type QueriesWith,
   type Query,
   type QueryType,
+  readsLabels,
 } from "./queries.ts";
 export {
   type CheckedRequest,
@@ -64,6 +66,7 @@ export {
   MAX_CATEGORIES,
   MAX_LENGTH,
   type Preferences,
+  preferencesSchema,
   type Request,
 } from "./request.ts";
 export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./service.ts";

@@ -115,6 +115,12 @@ export const QUERIES = {
     meaning: "the k largest, as position and value",
     outputs: ({ k }) => [at("index", true, 1, k), at("value", true, 1, k)],
   }),
+  bottom: query({
+    takes: "size",
+    gives: "entries",
+    meaning: "the k smallest, as position and value",
+    outputs: ({ k }) => [at("index", false, 1, k), at("value", false, 1, k)],
+  }),
   median: query({ takes: "nothing", gives: "quantiles", meaning: "the median", outputs: quantiles }),
   quantile: query({
     takes: "fractions",
@@ -158,9 +164,16 @@ export type Query = z.input<typeof querySchema>;
 /** A query with its defaults filled in. */
 export type CheckedQuery = z.output<typeof querySchema>;
 
+export type ArgumentName = { [Set in Takes]: keyof (typeof ARGUMENTS)[Set] }[Takes];
+
 /** The names of the arguments that a query takes. */
-export function argumentsOf(type: QueryType): string[] {
-  return Object.keys(ARGUMENTS[QUERIES[type].takes]);
+export function argumentsOf(type: QueryType): ArgumentName[] {
+  return Object.keys(ARGUMENTS[QUERIES[type].takes]) as ArgumentName[];
+}
+
+/** Whether a query is about labels, which have no order, and not about numbers. */
+export function readsLabels(type: QueryType): boolean {
+  return QUERIES[type].gives === "label";
 }
 
 /** One for each field of the query's result, in order. */

@@ -1,5 +1,5 @@
-import type { Plan, Request } from "@blindrank/client-sdk";
-import { checkRequest } from "@blindrank/shared-protocol";
+import type { Plan, Preferences, Request } from "@blindrank/client-sdk";
+import { argumentsOf, checkRequest, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import {
   addConnectionFlags,
@@ -7,30 +7,32 @@ import {
   parseQueryNames,
   parseWhole,
   type QueryFlags,
-  type QueryName,
   queriesOf,
   UsageError,
 } from "../arguments.ts";
 import { type ConnectionFlags, withClient } from "../connection.ts";
 import { interruptible } from "../interrupt.ts";
-import { duration, megabytes, print } from "../output.ts";
+import { duration, megabytes, plain, print } from "../output.ts";
+import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
 
 /** What the SDK infers for the paper's case, two decimals in [0, 1]. */
 const DEFAULT_LEVELS = 128;
 const DEFAULT_CATEGORIES = 8;
 
-interface Flags extends QueryFlags, ConnectionFlags {
+interface Flags extends QueryFlags, Preferences, ConnectionFlags {
   length: number;
   levels?: number;
   batch?: number;
 }
 
-function requestOf(names: readonly QueryName[], flags: Flags): Request {
+function requestOf(names: readonly QueryType[], flags: Flags): Request {
   const { length, levels, batch } = flags;
   // The cost hardly depends on which ranks are picked, so a plan can do without them.
-  const k = flags.k ?? (names.some((name) => ["kth", "mask", "top"].includes(name)) ? 1 : undefined);
-  const queries = queriesOf(names, { ...flags, k, q: flags.q ?? (names.includes("quantile") ? 0.5 : undefined) });
-  if (!names.includes("mode")) {
+  const taken = names.flatMap(argumentsOf);
+  const k = flags.k ?? (taken.includes("k") ? 1 : undefined);
+  const q = flags.q ?? (taken.includes("q") ? 0.5 : undefined);
+  const queries = queriesOf(names, { ...flags, k, q });
+  if (!names.some(readsLabels)) {
     return { input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS }, queries };
   }
   if (batch !== undefined) throw new UsageError("--batch does not apply to mode. Leave it out.");
@@ -38,21 +40,23 @@ function requestOf(names: readonly QueryName[], flags: Flags): Request {
 }
 
 function describe(plan: Plan): string {
-  const { bytes } = plan;
+  const { bytes, method } = plan;
   return [
     `Parameters  ring ${plan.ringDimension}, ${plan.logQP}-bit modulus, depth ${plan.depth}, 128-bit security`,
     `Upload      ${megabytes(bytes.keys)} of keys (once), ${megabytes(bytes.input)} of ciphertexts`,
     `Download    ${megabytes(bytes.result)}`,
     `Memory      about ${megabytes(bytes.memory)} on the server`,
     `Time        about ${duration(plan.seconds)} on ${plan.threads} thread${plan.threads > 1 ? "s" : ""}`,
+    ...(method === undefined ? [] : [`Method      ${plain(method)}`]),
   ].join("\n");
 }
 
-async function run(names: QueryName[], flags: Flags): Promise<void> {
-  const request = checkRequest(requestOf(names, flags));
+async function run(names: QueryType[], flags: Flags): Promise<void> {
+  const request = checkRequest({ ...requestOf(names, flags), ...preferencesOf(flags) });
   const plan = await withClient(flags, (client) => interruptible((signal) => client.plan(request, { signal })));
-  const { ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
+  const { method, ringDimension, logQP, depth, bytes, errorBound, kernels, threads } = plan;
   const json = {
+    method,
     parameters: { ringDimension, logQP, depth },
     seconds: { evaluate: plan.seconds },
     bytes,
@@ -75,5 +79,5 @@ export function addPlanCommand(program: Command): void {
       parseWhole(1),
     )
     .option("--batch <n>", "how many vectors of that length", parseWhole(1));
-  addConnectionFlags(addQueryFlags(command)).action(run);
+  addConnectionFlags(addPreferenceFlags(addQueryFlags(command))).action(run);
 }

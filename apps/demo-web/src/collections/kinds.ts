@@ -1,5 +1,5 @@
 // Auctions and surveys are collections with certain rules. What a page says of one comes from the rules alone.
-import type { Collection, CollectionOptions, Entry, Query } from "@blindrank/client-sdk";
+import type { Collection, CollectionOptions, Entry, Query, QueryType } from "@blindrank/client-sdk";
 import { exact } from "../parts/wording.ts";
 
 export type Rules = Collection["rules"];
@@ -50,9 +50,27 @@ export function wordsFor({ allow }: Rules): Words {
   return Object.values(KINDS).find(same) ?? { name: "Collection", entry: "value", entries: "values" };
 }
 
+/** Whether a query's answer tells whose a value is. */
+const TELLS_WHOSE: Readonly<Record<QueryType, boolean>> = {
+  rank: true,
+  sort: false,
+  argsort: true,
+  min: false,
+  max: false,
+  argmin: true,
+  argmax: true,
+  kth: false,
+  mask: true,
+  top: true,
+  bottom: true,
+  median: false,
+  quantile: false,
+  mode: false,
+};
+
 /** Whether some answer points at an entry, so that its label matters. */
 export function namesEntries({ allow }: Rules): boolean {
-  return allow.some(({ type }) => ["rank", "argsort", "argmin", "argmax", "mask", "top"].includes(type));
+  return allow.some(({ type }) => TELLS_WHOSE[type]);
 }
 
 const QUANTILE_NAMES: Readonly<Record<number, string>> = {
@@ -104,9 +122,10 @@ export function disclosuresOf(query: Query, { entry, entries }: Words): Disclosu
     case "sort":
       return [[`Every ${entry}, in order`, list(exact)]];
     case "top":
+    case "bottom":
       return [
         [
-          `The ${query.k} highest ${entries}, and whose they are`,
+          `The ${query.k} ${query.type === "top" ? "highest" : "lowest"} ${entries}, and whose they are`,
           list<Entry>(({ index, value }, labels) => `${labels[index]}: ${exact(value)}`),
         ],
       ];

@@ -3,10 +3,12 @@ import {
   checkRequest,
   type Dataset,
   download,
+  type Preferences,
   QUERY_TYPES,
   type Query,
   type QueryType,
   randomId,
+  readsLabels,
   textSchema,
   validateOptions,
 } from "@blindrank/shared-protocol";
@@ -15,6 +17,7 @@ import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
 import type { KeySet } from "../key-set.ts";
 import { checkPlan } from "../plan-check.ts";
+import { preferencesOf } from "../preferences.ts";
 import { type Codec, decryptAnswer, Question } from "../question.ts";
 import type { Answer } from "../values/answers.ts";
 import { cellsOf, invalid, numbersOf, type Values } from "../values/cells.ts";
@@ -55,7 +58,7 @@ function encode(
   cells: ArrayLike<Category | null | undefined>,
   { allow, format, categories }: DatasetOptions,
 ): [Codec<unknown>, Manifest] {
-  if (!allow.includes("mode")) {
+  if (!allow.some(readsLabels)) {
     if (categories) invalid("Categories apply only to the mode. Leave them out, or allow the mode alone.");
     const { values, positions, length } = numbersOf(cells as Values);
     return [
@@ -63,7 +66,7 @@ function encode(
       { positions, length, grid: quantise(values, format).grid },
     ];
   }
-  if (allow.some((type) => type !== "mode"))
+  if (!allow.every(readsLabels))
     invalid("A dataset holds either labels or numbers. Allow the mode alone, or not at all.");
   if (format) invalid("A format applies only to numbers. Leave it out for the mode.");
   const { values, positions, length } = cellsOf(cells, "labels");
@@ -106,7 +109,7 @@ export class Datasets {
   async query<const Queries extends readonly Query[]>(
     id: string,
     queries: Queries,
-    options: RunOptions = {},
+    options: RunOptions & Preferences = {},
   ): Promise<DatasetAnswers<Queries>> {
     return (await this.run(id, queries, options)).result;
   }
@@ -115,8 +118,9 @@ export class Datasets {
   async run<const Queries extends readonly Query[]>(
     id: string,
     queries: Queries,
-    options: RunOptions = {},
+    options: RunOptions & Preferences = {},
   ): Promise<Report<DatasetAnswers<Queries>>> {
+    const preferences = preferencesOf(options);
     const trip = new Trip(this.#call, options);
     const { input } = await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") });
     const request = checkRequest({ input, queries });
@@ -127,7 +131,7 @@ export class Datasets {
     );
     const decoder = decoderOf(request, manifest);
     return runJob(trip, this.#keys, {
-      subject: { dataset: id, queries: request.queries },
+      subject: { dataset: id, queries: request.queries, ...(Object.keys(preferences).length > 0 && { preferences }) },
       decrypt: async (plan, result) =>
         (await decryptAnswer(decoder, plan, this.#keys, result)) as DatasetAnswers<Queries>,
     });
