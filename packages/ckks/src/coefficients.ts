@@ -88,21 +88,15 @@ function addDigits(coefficients: Float64Array, digits: Uint32Array, offset: numb
 }
 
 /**
- * The centred coefficients of an untransformed polynomial, by Garner's mixed radix with signed digits. A decryption is
- * as secret as its key, so the kernels do this in place, which spoils the polynomial.
+ * Garner's mixed radix, in place and exact. An untransformed polynomial x becomes digits dᵢ, such that the centred x
+ * is Σ (dᵢ − ⌊qᵢ/2⌋)·q₀⋯qᵢ₋₁. Those sums are just the whole numbers within ±Q/2, each once.
  */
-export function composeCoefficients(ring: Ring, polynomial: Polynomial): Float64Array {
-  const coefficients = new Float64Array(ring.ringDimension);
-  let weight = 1;
+export function toMixedRadix(ring: Ring, polynomial: Polynomial): void {
   polynomial.forEach((digits, limb) => {
-    const q = ring.primes[limb];
     const offset = offsetLimb(ring, digits, limb);
-    addDigits(coefficients, ring.words(digits), offset, weight);
-    // A digit of zero times infinity would be NaN.
-    weight = Math.min(weight * q, Number.MAX_VALUE);
     for (let later = limb + 1; later < polynomial.length; later++) {
       const p = ring.primes[later];
-      const inverse = inverseMod(q, p);
+      const inverse = inverseMod(ring.primes[limb], p);
       ring.sum(polynomial[later], later, {
         scaled: [
           [polynomial[later], inverse],
@@ -111,6 +105,35 @@ export function composeCoefficients(ring: Ring, polynomial: Polynomial): Float64
         constant: multiplyMod(offset, inverse, p),
       });
     }
+  });
+}
+
+/** One transformed limb, of any prime of the chain, of the centred polynomial with these digits, times `factor`. */
+export function liftMixedRadix(ring: Ring, out: Address, limb: number, digits: Polynomial, factor = 1): void {
+  const q = ring.primes[limb];
+  const scaled: [Address, number][] = [];
+  let [weight, constant] = [factor, 0];
+  digits.forEach((block, i) => {
+    scaled.push([block, weight]);
+    constant = (constant + q - multiplyMod(ring.primes[i] >> 1, weight, q)) % q;
+    weight = multiplyMod(weight, ring.primes[i], q);
+  });
+  ring.sum(out, limb, { scaled, constant });
+  ring.ntt(out, out, limb);
+}
+
+/**
+ * The centred coefficients of an untransformed polynomial. A decryption is as secret as its key, so the kernels do
+ * this in place, which spoils the polynomial.
+ */
+export function composeCoefficients(ring: Ring, polynomial: Polynomial): Float64Array {
+  const coefficients = new Float64Array(ring.ringDimension);
+  let weight = 1;
+  toMixedRadix(ring, polynomial);
+  polynomial.forEach((digits, limb) => {
+    addDigits(coefficients, ring.words(digits), ring.primes[limb] >> 1, weight);
+    // A digit of zero times infinity would be NaN.
+    weight = Math.min(weight * ring.primes[limb], Number.MAX_VALUE);
   });
   return coefficients;
 }

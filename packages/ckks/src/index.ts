@@ -1,8 +1,10 @@
 export {
   composeCoefficients,
   liftLimb,
+  liftMixedRadix,
   offsetLimb,
   splitCoefficients,
+  toMixedRadix,
 } from "./coefficients.ts";
 export { Encoder } from "./encoder.ts";
 export { CkksError } from "./errors.ts";

@@ -22,6 +22,8 @@ export const ERROR_CODES = [
   /** The server is out of room for now. */
   "BUSY",
   "CANCELLED",
+  /** A job waited too long for its key holder to answer a refresh. */
+  "TIMED_OUT",
   "UNREACHABLE",
   /** The result does not decrypt to a possible answer. */
   "DECRYPTION_FAILED",

@@ -1,9 +1,11 @@
 // Keys, ciphertexts and results as bytes. Limb i of every polynomial belongs to prime i of the standard chain.
+
 import { largestResidue, modulusBits, Parameters, packedBytes, RING_DIMENSIONS, SEED_BYTES } from "@blindrank/ckks";
 import { z } from "zod";
 import { BlindrankError } from "./errors.ts";
 import { decodeFrame, encodeFrame, newerVersion } from "./frame.ts";
-import { keyBytes, keySpecSchema, limbCount } from "./plan.ts";
+import { limbCount } from "./limbs.ts";
+import { keyBytes, keySpecSchema } from "./plan.ts";
 import { validate } from "./validation.ts";
 
 export interface Format<Value> {
@@ -66,7 +68,11 @@ const ciphertextSchema = z
     { error: WRONG_SIZE, abort: true },
   );
 
-export function residuesFit({ ringDimension, limbs, body }: PackedCiphertext): boolean {
+export function residuesFit({
+  ringDimension,
+  limbs,
+  body,
+}: Pick<PackedCiphertext, "ringDimension" | "limbs" | "body">): boolean {
   const { primes } = Parameters.standard(ringDimension);
   const length = packedBytes(ringDimension, 1);
   for (let index = 0; index * length < body.length; index++) {

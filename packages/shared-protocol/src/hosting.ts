@@ -92,6 +92,12 @@ export function checkRules(value: unknown): Rules {
     (fault) => `The rules are not valid (${fault}). Correct them.`,
   );
   const { capacity, minimum, levels, allow } = rules;
+  const counting = allow.find(({ type }) => ["count", "counts"].includes(QUERIES[type].gives));
+  if (counting)
+    throw new BlindrankError(
+      "INVALID_INPUT",
+      `A collection cannot answer ${counting.type}. Leave it out of the allowed queries.`,
+    );
   checkLimit(capacity, MAX_INPUTS, "places in the collection", "Use a smaller capacity.");
   const needed = Math.max(minimum, ...allow.map((query) => ("k" in query ? query.k : 1)));
   if (needed > capacity || needed > minimum) {

@@ -1,3 +1,4 @@
+export { bitsFor, blockCiphertexts, EDGES_PER_BLOCK, edgeCiphertexts, MAX_GROUPS, SHIFT_BASE } from "./bit-layout.ts";
 export { type Decimal, greatestCommonDivisor, toDecimal } from "./decimal.ts";
 export { BlindrankError, cancelled, type ErrorCode, throwIfCancelled } from "./errors.ts";
 export {
@@ -30,25 +31,28 @@ export {
 } from "./hosting.ts";
 export { DOUBLE_LEVELS, MAX_GRID_LEVELS } from "./levels.ts";
 export { baseOf, type Call, createCall, type Endpoint } from "./link.ts";
-export { type Ordering, type Output, type Run, stableOrdering, TIES, type Ties } from "./outputs.ts";
+export { type Ordering, type Output, type RankedOutput, type Run, stableOrdering, TIES, type Ties } from "./outputs.ts";
 export {
   type KeySpec,
   keyBytes,
   keyDigits,
   keyName,
   type Layout,
+  MAX_BIT_INPUTS,
   MAX_INPUTS,
   type Plan,
   planSchema,
   type Stored,
   storedOf,
 } from "./plan.ts";
-export { quantilePositions } from "./quantile.ts";
+export { fractionsOf, groupQuantile, quantilePositions } from "./quantile.ts";
 export {
   type AnswerForm,
   type ArgumentName,
   argumentsOf,
   type CheckedQuery,
+  edgesOf,
+  GROUPABLE_TYPES,
   outputsOf,
   QUERIES,
   QUERY_TYPES,
@@ -57,6 +61,15 @@ export {
   type QueryType,
   readsLabels,
 } from "./queries.ts";
+export { type RefreshShape, refreshBytes, refreshName } from "./refresh.ts";
+export {
+  type RefreshedItem,
+  type RefreshItem,
+  type RefreshReply,
+  type RefreshRequest,
+  refreshReplyFormat,
+  refreshRequestFormat,
+} from "./refresh-formats.ts";
 export {
   type CheckedRequest,
   checkLimit,
@@ -65,6 +78,7 @@ export {
   MAX_BATCH,
   MAX_CATEGORIES,
   MAX_LENGTH,
+  MAX_ONE_SHOT_LENGTH,
   type Preferences,
   preferencesSchema,
   type Request,
@@ -74,7 +88,10 @@ export {
   API_PATH,
   CHUNK_BYTES,
   type JobStatus,
+  joinHashes,
   type Service,
+  splitHashes,
+  UPLOADS_AT_ONCE,
 } from "./service.ts";
 export { download, type Hashed, hashed, upload, uploadHashed } from "./transfer.ts";
 export { describeIssue, validate, validateOptions } from "./validation.ts";

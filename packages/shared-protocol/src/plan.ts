@@ -1,13 +1,16 @@
 import { packedBytes } from "@blindrank/ckks";
 import { z } from "zod";
+import { MAX_GROUPS } from "./bit-layout.ts";
+import { limbCount, MAX_LIMBS } from "./limbs.ts";
+import { refreshShapeSchema } from "./refresh.ts";
 
-/** The longest secure chain has 117 primes. */
-const MAX_LIMBS = 128;
 /** Bounds what a plan can ask a client to encrypt, and the hashes in one job. */
 export const MAX_INPUTS = 2048;
+/** The same for the layout of bits, whose ciphertexts are small and many. */
+export const MAX_BIT_INPUTS = 16_384;
 const MAX_KEYS = 128;
+const MAX_REFRESH_SHAPES = 256;
 
-export const limbCount = z.int().min(1).max(MAX_LIMBS);
 const powerOfTwo = z
   .int()
   .min(1)
@@ -28,7 +31,8 @@ export const keySpecsSchema = z.array(keySpecSchema).max(MAX_KEYS);
 
 /** Where the client puts what: see docs/formats.md. */
 const layoutSchema = z.object({
-  version: z.literal(1),
+  /** 1 is the layout of digits, and 2 that of bits, which only a request that allows refreshes is given. */
+  version: z.literal([1, 2]),
   /** Slot = (row·columns + column)·lanes + lane. */
   rows: powerOfTwo,
   columns: powerOfTwo,
@@ -39,9 +43,12 @@ const layoutSchema = z.object({
   /** Column c holds block c mod period of the values, one value in each row. */
   period: powerOfTwo,
   /** Ciphertexts for each group of instances. Digit = digit lane·parts + part. */
-  parts: z.int().min(1).max(MAX_INPUTS),
+  parts: z.int().min(1).max(MAX_BIT_INPUTS),
   groups: z.int().min(1).max(MAX_INPUTS),
   base: z.int().min(2),
+  /** In version 2: the bits of a value, and the groups that its membership tells apart, or 0 if it has none. */
+  bits: z.int().min(0).max(64).optional(),
+  membership: z.int().min(0).max(MAX_GROUPS).optional(),
 });
 
 /** How stored ciphertexts were made. Every later plan for them starts from this. */
@@ -75,7 +82,17 @@ export const planSchema = z.object({
     .optional(),
   /** A bound on how far a decrypted slot lies from its whole number. Rounding is right below 0.5. */
   errorBound: amount,
-  bytes: z.object({ keys: amount, input: amount, result: amount, memory: amount }),
+  /** How many ciphertexts the key holder will refresh, in how many round trips, and how many have each shape. */
+  refreshes: z.int().min(0).optional(),
+  roundTrips: z.int().min(0).optional(),
+  refreshShapes: z
+    .array(refreshShapeSchema.extend({ count: z.int().min(1) }))
+    .max(MAX_REFRESH_SHAPES)
+    .optional(),
+  /** Those of the refreshes are counted both ways. */
+  bytes: z.object({ keys: amount, input: amount, result: amount, memory: amount, refresh: amount.optional() }),
+  /** The time that all those bytes and round trips take on the request's link. */
+  linkSeconds: amount.optional(),
   /** The evaluation time that the server expects. */
   seconds: amount,
   kernels: z.string(),

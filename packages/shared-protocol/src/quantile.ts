@@ -33,5 +33,20 @@ function positionOf(q: number, length: number, levels: number): QuantilePosition
 
 /** Linear interpolation, as NumPy's default, for a `quantile` or a `median`. */
 export function quantilePositions(query: object, length: number, levels: number): QuantilePosition[] {
-  return ("q" in query ? [query.q as number | number[]].flat() : [0.5]).map((q) => positionOf(q, length, levels));
+  return fractionsOf(query).map((q) => positionOf(q, length, levels));
+}
+
+/** A group's blend takes a search for each unit of its denominator. This covers the median and the quartiles. */
+const MAX_GROUP_BLEND_DENOMINATOR = 4n;
+
+/** q in its lowest terms, and whether a group's result holds that many times its quantile, or else both neighbours. */
+export function groupQuantile(q: number, levels: number): { numerator: bigint; denominator: bigint; blends: boolean } {
+  const { lower, numerator, denominator } = positionOf(q, 2, levels);
+  const blends = denominator === 1n || (denominator <= MAX_GROUP_BLEND_DENOMINATOR && levels <= MAX_GRID_LEVELS);
+  return { numerator: numerator + BigInt(lower - 1), denominator, blends };
+}
+
+/** The fractions that a `quantile` or a `median` asks for. */
+export function fractionsOf(query: object): number[] {
+  return "q" in query ? [query.q as number | number[]].flat() : [0.5];
 }

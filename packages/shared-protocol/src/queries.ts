@@ -1,9 +1,11 @@
 // Every query, declared once: its arguments, the outputs that it needs, the form of its answer, and its wording.
+
 import { z } from "zod";
 import { type Output, stableOrdering, TIES } from "./outputs.ts";
-import { quantilePositions } from "./quantile.ts";
+import { fractionsOf, quantilePositions } from "./quantile.ts";
 
 const MAX_QUANTILES = 128;
+const MAX_EDGES = 128;
 
 const k = z.int().min(1);
 const descending = z.boolean().default(false);
@@ -13,6 +15,12 @@ const q = z.union(
   "expected a number from 0 to 1, or a list of them",
 );
 
+const edges = z
+  .array(z.number())
+  .min(1)
+  .max(MAX_EDGES)
+  .refine((list) => list.every((edge, i) => i === 0 || edge > list[i - 1]), "expected each edge above the one before");
+
 /** The sets of arguments that a query can take. */
 const ARGUMENTS = {
   nothing: {},
@@ -21,6 +29,7 @@ const ARGUMENTS = {
   place: { k, descending },
   size: { k },
   fractions: { q },
+  edges: { edges },
 };
 
 type Takes = keyof typeof ARGUMENTS;
@@ -31,12 +40,24 @@ type ArgumentsOf<Set extends Takes> = z.output<z.ZodObject<(typeof ARGUMENTS)[Se
  * their values, and a `label` is one of the categories.
  */
 export type AnswerForm =
-  "ranks" | "mask" | "values" | "value" | "positions" | "position" | "entries" | "quantiles" | "label";
+  | "ranks"
+  | "mask"
+  | "values"
+  | "value"
+  | "positions"
+  | "position"
+  | "entries"
+  | "quantiles"
+  | "label"
+  | "count"
+  | "counts";
 
 /** The values that a query is about: how many there are, and how many are possible. */
 interface Column {
   readonly length: number;
   readonly levels: number;
+  /** Set if there is one answer for each group. */
+  readonly groups?: number | undefined;
 }
 
 interface Declaration<Set extends Takes, Form extends AnswerForm> {
@@ -56,7 +77,8 @@ function at(kind: "value" | "index" | "mask", descending: boolean, first = 1, co
   return { kind, ordering: stableOrdering(descending), run: { first, count } };
 }
 
-function quantiles(given: object, { length, levels }: Column): Output[] {
+function quantiles(given: object, { length, levels, groups }: Column): Output[] {
+  if (groups) return fractionsOf(given).map((q) => ({ kind: "quantile", q }));
   return quantilePositions(given, length, levels).map(({ lower, numerator, denominator, form }) => {
     const blend = form === "blend" ? ([Number(denominator - numerator), Number(numerator)] as const) : undefined;
     const run = { first: lower, count: form === "single" ? 1 : 2, blend };
@@ -135,6 +157,18 @@ export const QUERIES = {
     // What is ranked are the categories' counts.
     outputs: () => [at("index", true)],
   }),
+  count: query({
+    takes: "nothing",
+    gives: "count",
+    meaning: "how many values there are",
+    outputs: () => [{ kind: "count" }],
+  }),
+  histogram: query({
+    takes: "edges",
+    gives: "counts",
+    meaning: "how many values lie below the first edge, from each edge to below the next, and from the last on",
+    outputs: ({ edges }) => [{ kind: "bins", edges: edges.length }],
+  }),
 };
 
 export type QueryType = keyof typeof QUERIES;
@@ -176,7 +210,20 @@ export function readsLabels(type: QueryType): boolean {
   return QUERIES[type].gives === "label";
 }
 
-/** One for each field of the query's result, in order. */
+/** One for each field of the query's result, in order. By group, the last is the groups' sizes. */
 export function outputsOf(query: CheckedQuery, column: Column): Output[] {
-  return QUERIES[query.type].outputs(query as never, column);
+  const outputs = QUERIES[query.type].outputs(query as never, column);
+  return column.groups ? [...outputs, { kind: "count" }] : outputs;
+}
+
+/** Answers with an item for each row, or with positions, would show who is in a group. */
+const GROUPABLE: readonly AnswerForm[] = ["value", "quantiles", "count", "counts"];
+
+export const GROUPABLE_TYPES: readonly QueryType[] = QUERY_TYPES.filter((type) =>
+  GROUPABLE.includes(QUERIES[type].gives),
+);
+
+/** The edges of all these queries' histograms, as one list. */
+export function edgesOf(queries: readonly CheckedQuery[]): number[] {
+  return queries.flatMap((query) => ("edges" in query ? query.edges : []));
 }

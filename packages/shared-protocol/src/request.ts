@@ -1,11 +1,16 @@
 // All that the server learns about a job, besides ciphertexts.
+
 import { z } from "zod";
+import { MAX_GROUPS } from "./bit-layout.ts";
 import { BlindrankError } from "./errors.ts";
 import { DOUBLE_LEVELS } from "./levels.ts";
-import { type CheckedQuery, QUERIES, querySchema } from "./queries.ts";
+import { type CheckedQuery, GROUPABLE_TYPES, QUERIES, querySchema } from "./queries.ts";
 import { validate, validateOptions } from "./validation.ts";
 
-export const MAX_LENGTH = 16_384;
+/** Of a one-shot job, whose values lie in one ciphertext. */
+export const MAX_ONE_SHOT_LENGTH = 16_384;
+/** Of a job with refreshes. */
+export const MAX_LENGTH = 1_048_576;
 export const MAX_BATCH = 65_536;
 /** Categories and a model's outputs are ranked in one block. */
 export const MAX_CATEGORIES = 128;
@@ -20,15 +25,26 @@ export const inputSchema = z.discriminatedUnion("kind", [
     /** How many vectors of that length, each ranked on its own. */
     batch: count.default(1),
     levels: z.number().min(1).max(DOUBLE_LEVELS).refine(Number.isInteger, "expected a whole number"),
+    /** For one answer for each group: how many groups are possible. */
+    groups: count.optional(),
   }),
   z.strictObject({ kind: z.literal("categories"), length: count, categories: count }),
   z.strictObject({ kind: z.literal("samples"), batch: count, model: z.string().min(1).max(100) }),
 ]);
 
 /** How a job is to be computed. It never changes the answer. */
-const preferencesSchema = z.object({
+export const preferencesSchema = z.object({
   /** The name of one of the server's methods. Without it, or with "auto", the planner chooses. */
   method: z.string().min(1).max(40).optional(),
+  /** "auto" lets the key holder help where that at least halves the cost. Without it, the job is one-shot. */
+  refresh: z.enum(["auto", "never"]).optional(),
+  /** The connection between the key holder and the server, which the planner weighs bytes and round trips by. */
+  link: z
+    .strictObject({
+      megabitsPerSecond: z.number().min(0.001).optional(),
+      roundTripMs: z.number().min(0).max(60_000).optional(),
+    })
+    .optional(),
 });
 
 export const requestSchema = z.strictObject({
@@ -63,8 +79,21 @@ function checkQuery(query: CheckedQuery, { input, queries }: CheckedRequest): vo
       refuse("A model's scores can only be ranked. Ask for one of rank, argmin and argmax.");
     }
     if (query.type === "rank" && query.ties !== "min") refuse('Tied scores share the lowest rank. Use ties: "min".');
+  } else if (input.groups && !GROUPABLE_TYPES.includes(query.type)) {
+    refuse(
+      `${query.type} cannot be answered by group. Leave the groups out, or ask for one of ${GROUPABLE_TYPES.join(", ")}.`,
+    );
   } else if ("k" in query && query.k > input.length) {
     refuse(`k is ${query.k}, but there are only ${input.length} values. Choose k from 1 to ${input.length}.`);
+  }
+}
+
+function checkLength({ kind, length }: { kind: string; length: number }, { refresh }: CheckedRequest): void {
+  if (kind === "numbers" && refresh === "auto") checkLimit(length, MAX_LENGTH, "values", "Use fewer.");
+  else {
+    const cure =
+      kind === "numbers" ? "Use fewer, or allow refreshes for a minimum, a maximum or percentiles." : "Use fewer.";
+    checkLimit(length, MAX_ONE_SHOT_LENGTH, "values", cure);
   }
 }
 
@@ -72,7 +101,9 @@ export function checkRequest(value: unknown): CheckedRequest {
   const complaint = (fault: string): string => `The request is not valid (${fault}). Correct it and try again.`;
   const request = validate(requestSchema, value, "INVALID_INPUT", complaint);
   const { input } = request;
-  if ("length" in input) checkLimit(input.length, MAX_LENGTH, "values", "Use fewer.");
+  if ("length" in input) checkLength(input, request);
+  if ("groups" in input)
+    checkLimit(input.groups ?? 0, MAX_GROUPS, "groups", "Merge the rare ones, or group by fewer columns.");
   if ("batch" in input) checkLimit(input.batch, MAX_BATCH, "entries in the batch", "Split it.");
   if ("categories" in input) checkLimit(input.categories, MAX_CATEGORIES, "categories", "Merge the rare ones.");
   for (const query of request.queries) checkQuery(query, request);

@@ -1,7 +1,9 @@
 // What a server offers, apart from any transport. Every call can be repeated without harm.
+
 import { z } from "zod";
 import { ERROR_CODES } from "./errors.ts";
 import { bytesSchema, idSchema as id } from "./formats.ts";
+import { toHex } from "./hex.ts";
 import {
   collectionSchema,
   datasetSchema,
@@ -10,7 +12,7 @@ import {
   hashSchema as hash,
   textSchema,
 } from "./hosting.ts";
-import { keySpecsSchema, MAX_INPUTS, type Plan } from "./plan.ts";
+import { keySpecsSchema, MAX_BIT_INPUTS, MAX_INPUTS, type Plan } from "./plan.ts";
 import { validate } from "./validation.ts";
 
 /** Routes live under this path. A change that old clients could not follow gets a new one. */
@@ -18,9 +20,19 @@ export const API_PATH = "v1";
 /** Bytes travel in pieces of this size, so that no request or response is large. */
 export const CHUNK_BYTES = 8 * 2 ** 20;
 
+/** A client has up to so many uploads under way, so that small ones do not each wait a round trip. */
+export const UPLOADS_AT_ONCE = 4;
+
+const HASH_BYTES = 32;
+
 const size = z.int().min(0);
 const offset = size.default(0);
 const hashes = z.array(hash).max(MAX_INPUTS);
+/** A frame's header has no room for more hashes than those. Any others follow here, 32 bytes each. */
+const moreInputs = bytesSchema
+  .refine(({ length }) => length % HASH_BYTES === 0 && length <= HASH_BYTES * MAX_BIT_INPUTS, "expected whole hashes")
+  .optional();
+const waitMs = size.max(30_000).default(0);
 const byId = z.object({ id });
 const byJob = z.object({ job: id });
 
@@ -41,16 +53,20 @@ export const INPUTS = {
   "blobs.put": z.object({ hash, size: size.min(1), offset: size, bytes: bytesSchema }),
   "keys.missing": z.object({ keySet: id, ringDimension: z.int(), keys: keySpecsSchema }),
   "keys.register": z.object({ keySet: id, hash }),
-  "jobs.submit": subjectSchema.extend({ job: id.optional(), keySet: id, inputs: hashes.default([]) }),
-  "jobs.status": byJob.extend({ waitMs: size.max(30_000).default(0) }),
+  "jobs.submit": subjectSchema.extend({ job: id.optional(), keySet: id, inputs: hashes.default([]), moreInputs }),
+  "jobs.status": byJob.extend({ waitMs }),
+  /** Takes the reply to a refresh, and then waits as `jobs.status` does. One that is not awaited changes nothing. */
+  "jobs.refresh": byJob.extend({ reply: bytesSchema, waitMs }),
   "jobs.result": byJob.extend({ offset }),
   "jobs.remove": byJob,
-  "datasets.plan": datasetTermsSchema,
+  "datasets.plan": datasetTermsSchema.extend({ preferences: z.unknown().optional() }),
   "datasets.create": datasetTermsSchema.extend({
     id,
     name: textSchema.optional(),
     keySet: id,
+    preferences: z.unknown().optional(),
     inputs: hashes,
+    moreInputs,
     sealed: hash,
   }),
   "datasets.list": z.object({ after: id.optional() }),
@@ -89,7 +105,12 @@ export const failureSchema = z.object({
 });
 
 const jobStatusSchema = z.discriminatedUnion("state", [
-  z.object({ state: z.enum(["queued", "running"]), progress: z.number().min(0).max(1) }),
+  z.object({
+    state: z.enum(["queued", "running"]),
+    progress: z.number().min(0).max(1),
+    /** A refresh request that the job is waiting to have answered. */
+    refresh: bytesSchema.optional(),
+  }),
   z.object({ state: z.literal("done"), seconds: z.number(), size }),
   z.object({ state: z.literal("failed"), error: failureSchema }),
 ]);
@@ -121,8 +142,9 @@ export const OUTPUTS = {
   "blobs.put": z.object({ received: size }),
   "keys.missing": keySpecsSchema,
   "jobs.submit": byJob,
-  /** Comes when the job ends, or after `waitMs`. */
+  /** Comes when the job ends or wants a refresh, or after `waitMs`. */
   "jobs.status": jobStatusSchema,
+  "jobs.refresh": jobStatusSchema,
   "jobs.result": pieceSchema,
   "datasets.plan": plan,
   /** A page of a list, which goes on `after` its last id until a page is empty. */
@@ -158,4 +180,20 @@ export function checkOutput<Name extends Route>(route: Name, output: unknown): O
 /** The server, as one caller may use it. */
 export interface Service {
   call<Name extends Route>(route: Name, input: InputOf<Name>): Promise<OutputOf<Name>>;
+}
+
+interface InputHashes {
+  readonly inputs: readonly string[];
+  readonly moreInputs?: Uint8Array | undefined;
+}
+
+/** The hashes of a job's or a dataset's ciphertexts, as their route takes them. */
+export function splitHashes(all: readonly string[]): { inputs: string[]; moreInputs?: Uint8Array } {
+  const digits = all.slice(MAX_INPUTS).join("").match(/../g);
+  const inputs = all.slice(0, MAX_INPUTS);
+  return digits ? { inputs, moreInputs: Uint8Array.from(digits, (pair) => Number.parseInt(pair, 16)) } : { inputs };
+}
+
+export function joinHashes({ inputs, moreInputs = new Uint8Array() }: InputHashes): string[] {
+  return [...inputs, ...(toHex(moreInputs).match(/.{64}/g) ?? [])];
 }
