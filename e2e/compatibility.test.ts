@@ -17,8 +17,8 @@ import { breaks } from "./surface/facts.ts";
 import { schemaFacts } from "./surface/schemas.ts";
 
 const RECORD = join(ROOT, "e2e/surface/record.txt");
-/** A circuit is handed an evaluator, but the trace that this keeps is for the engine alone. */
-const INTERNAL = "engine.Evaluator:out.program";
+/** A circuit is handed an evaluator, but its trace and its refreshes are for the engine alone. */
+const INTERNAL = /^engine\.Evaluator:out\.(program|refresh)/;
 const CURE = `This change breaks what has been released. Keep the old form working beside the new one.
 If no caller can notice it, change e2e/surface/record.txt by hand: delete each line that is "gone", and add each that
 is "new". Then run \`npm run record\`, and say why in the commit`;
@@ -40,7 +40,7 @@ function currentFacts() {
     ...routes({ request: requestSchema, rules: rulesSchema }, "input"),
     ...routes({ plan: planSchema, error: failureSchema }, "output"),
   ];
-  return [...new Set(facts)].filter((fact) => !fact.startsWith(INTERNAL)).sort();
+  return [...new Set(facts)].filter((fact) => !INTERNAL.test(fact)).sort();
 }
 
 test("the API, the commands and the routes do all that is on record", () => {

@@ -56,7 +56,7 @@ async function summaryOf(design) {
     depth,
     input: [input.limbs, input.scale, Object.values(input.layout).join(" ")],
     keys: [keys.length, digest(keys)],
-    bytes: Object.values(bytes),
+    bytes: [bytes.keys, bytes.input, bytes.result, bytes.memory],
     seconds,
     answers: digest(await placesOf(design)),
   });

@@ -5,6 +5,7 @@ export type { JobRequest } from "./query/request.ts";
 export { collectionRequest, datasetRequest } from "./query/stored.ts";
 export { type Dispatcher, dispatchJob, type Order } from "./runtime/distributed/dispatch.ts";
 export { type Blob, checkKeySet, checkStoredInput, type JobBlobs, missingKey, type Room } from "./runtime/job/blobs.ts";
+export { checkReply } from "./runtime/job/exchange.ts";
 export { checkEngineOptions } from "./runtime/options.ts";
 export { type PlannedJob, Planning } from "./runtime/planning/planning.ts";
-export { Processor } from "./runtime/threads/processor.ts";
+export { PATIENCE_MS, Processor } from "./runtime/threads/processor.ts";

@@ -7,6 +7,7 @@ export { designRequest } from "./planner/planner.ts";
 export { compileModel } from "./query/models.ts";
 export { problemOf } from "./query/problem.ts";
 export { collectionRequest, datasetRequest } from "./query/stored.ts";
-export { execute, scheduleOf } from "./runtime/job/schedule.ts";
+export { execute } from "./runtime/job/execute.ts";
+export { scheduleOf } from "./runtime/job/schedule.ts";
 export { simulateJob } from "./runtime/simulation/job.ts";
 export { startKernelClock } from "./runtime/threads/kernel-clock.ts";

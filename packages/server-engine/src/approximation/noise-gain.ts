@@ -30,6 +30,7 @@ function respond(program: Program, points: Float64Array, nudged: number): Float6
       return sum;
     },
     rotate: (_, source) => source,
+    refresh: ({ source }, registers) => registers[source],
     write(_, source) {
       result = source;
     },

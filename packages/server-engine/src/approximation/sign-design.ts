@@ -11,6 +11,8 @@ export const HEADROOM = 1 - 2 ** -5;
 /** One more prime in the chain slows all the work above it by about as much as this many multiplications. */
 export const PRIME_COST = 2.5;
 const MAX_PRIMES = 44;
+/** With refreshes between its polynomials, only the noise limits a composite, and this merely ends the search. */
+const MAX_REFRESHED_PRIMES = 128;
 /** A stage on two primes adds no noise to speak of, until its last rescales come down to one. */
 const NARROWING_GAIN = 3;
 /** The last stage's result has half the scale that gains are measured at. */
@@ -39,6 +41,8 @@ export interface SignGoal {
   readonly zero?: Accuracy;
   /** A rescale's deviation at the scale of one prime. */
   readonly rescaleNoise: number;
+  /** No one polynomial may spend more, if it has to fit between two refreshes. */
+  readonly maxStagePrimes?: number | undefined;
   readonly accepts: (accuracy: Accuracy) => boolean;
 }
 
@@ -96,6 +100,7 @@ function* minimaxSuccessors(goal: SignGoal, draft: Draft, width: number): Genera
   const gap = (draft.low - margin) * factor;
   if (gap <= 0) return;
   for (const degree of MULTIPLICATIONS.keys()) {
+    if (width * depthOf(degree) > (goal.maxStagePrimes ?? MAX_PRIMES)) continue;
     const stage = minimaxStage(degree, gap);
     const slope = (factor * valueAt(stage.series, 2 ** -30)) / 2 ** -30;
     const deviation = Math.hypot(slope * draft.zero.deviation, stage.gain.atZero * goal.rescaleNoise);
@@ -185,7 +190,11 @@ export function designSign(goal: SignGoal): SignDesign | undefined {
   const seen: Draft[] = [];
   for (let draft = open.pop(); draft; draft = open.pop()) {
     const current = draft;
-    if (current.primes > MAX_PRIMES || seen.some((other) => dominates(goal, other, current))) continue;
+    if (
+      current.primes > (goal.maxStagePrimes ? MAX_REFRESHED_PRIMES : MAX_PRIMES) ||
+      seen.some((other) => dominates(goal, other, current))
+    )
+      continue;
     seen.push(current);
     const design = current.stages.at(-1)?.width === 1 ? finish(goal, current) : undefined;
     const complete = design && goal.accepts(design) && withImaginaryNoise(goal, design, current);

@@ -48,6 +48,9 @@ export function arithmeticCost(program: Program): number {
     cost += limbs * (2 * scaled.length * TERM + (4 * products.length + 2 * masked.length) * PAIR);
     if (products.length === 0) cost += 2 * limbs * SUM + (drop > 0 ? divisionCost(limbs - drop, drop) : 0);
   }
+  for (const { limbs, sourceLimbs } of stepsOf(program, "refresh")) {
+    cost += sourceLimbs * (1.1 + sourceLimbs * SUM) + limbs * (1 + 3 * SUM + sourceLimbs * TERM);
+  }
   return cost;
 }
 
@@ -59,12 +62,12 @@ export function workspaceBlocks(program: Program, keys: readonly KeySpec[], thre
   let live = 0;
   let peak = 0;
   for (const { register, step, dead } of program) {
-    if (step.kind === "combine" || step.kind === "rotate") {
+    if (step.kind !== "read" && step.kind !== "write") {
       const plaintexts = step.kind === "combine" ? plaintextsOf(step).length : 0;
       // The result, a rotation's halfway point, and the key switch's source with its coefficients.
       const shared = 6 * step.limbs + 3 * special + digits + 2;
       peak = Math.max(peak, live + shared + threads * (digits + 3 * plaintexts + 3));
-      const tail = step.kind === "rotate" || step.drop + step.products.length + step.masked.length === 0 ? special : 0;
+      const tail = step.kind !== "combine" || step.drop + step.products.length + step.masked.length === 0 ? special : 0;
       sizes.set(register, 2 * step.limbs + tail);
       live += 2 * step.limbs + tail;
     }

@@ -136,6 +136,19 @@ export class Evaluator {
     return this.times(this.add(x, conjugate), 0.5);
   }
 
+  /**
+   * The same slots on `limbs` limbs, for slots whose root mean square is at most 1. All the limbs that x has go to the
+   * key holder, so lower it first.
+   */
+  refresh(x: Ciphertext, limbs: number): Ciphertext {
+    if (limbs >= this.#primes.length) throw new OutOfPrimes();
+    return this.#trace(
+      { kind: "refresh", source: x.register, sourceLimbs: x.limbs, limbs, size: x.scale },
+      limbs,
+      x.scale,
+    );
+  }
+
   /** Free, for a positive factor: only the scale changes. */
   times(x: Ciphertext, factor: number): Ciphertext {
     return { ...x, scale: x.scale / factor };

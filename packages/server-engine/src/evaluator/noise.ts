@@ -33,3 +33,17 @@ export function encodingNoise(ringDimension: number): number {
 export function freshNoise(ringDimension: number): number {
   return Math.hypot(Math.sqrt((ringDimension * ERROR_VARIANCE) / 2), encodingNoise(ringDimension));
 }
+
+/** Slots that are promised to be within 1 may exceed that by their errors. */
+export const REFRESH_SIZE_SLACK = 1.05;
+
+/**
+ * The odds that a refresh goes wrong, because the mask carries some coefficient mᵢ past ±Q/2. They are Σ|mᵢ|/Q, and
+ * that sum is at most √n times the root mean square of the slots, which is `size`.
+ */
+export function wrapOdds(ringDimension: number, size: number, modulusBits: number): number {
+  return (Math.sqrt(ringDimension) * REFRESH_SIZE_SLACK * size) / 2 ** modulusBits;
+}
+
+/** For all the refreshes of one job together. */
+export const MAX_WRAP_ODDS = 2 ** -45;

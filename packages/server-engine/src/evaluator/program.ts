@@ -37,6 +37,22 @@ export interface Rotate {
   readonly settled: boolean;
 }
 
+/**
+ * Gives a ciphertext more limbs, and leaves its slots as they are. It needs the key holder, so a program stops before
+ * it: `splitAtRefreshes` cuts it there, and supplies the reply.
+ */
+export interface Refresh {
+  readonly kind: "refresh";
+  /** Of the result. */
+  readonly limbs: number;
+  readonly source: Register;
+  readonly sourceLimbs: number;
+  /** What the circuit promises: the root mean square of the slots, times their scale, is no more than this. */
+  readonly size: number;
+  /** The key holder's share, as a c0, and its encrypted mask. */
+  readonly reply?: readonly [share: Register, mask: Register];
+}
+
 export interface Read {
   readonly kind: "read";
   readonly limbs: number;
@@ -53,7 +69,7 @@ export interface Write {
 }
 
 /** A step works on the first `limbs` limbs of its operands. */
-export type Step = Combine | Rotate | Read | Write;
+export type Step = Combine | Rotate | Refresh | Read | Write;
 
 /** The steps that some write depends on, each with the registers that are dead after it. */
 export type Program = readonly {
@@ -66,12 +82,14 @@ export interface Machine<Value> {
   read(step: Read): Value;
   combine(step: Combine, registers: readonly Value[]): Value;
   rotate(step: Rotate, source: Value): Value;
+  refresh(step: Refresh, registers: readonly Value[]): Value;
   write(step: Write, source: Value): void;
   free(value: Value): void;
 }
 
-function operands(step: Step): Register[] {
+export function operands(step: Step): Register[] {
   if (step.kind === "read") return [];
+  if (step.kind === "refresh") return [step.source, ...(step.reply ?? [])];
   if (step.kind !== "combine") return [step.source];
   return [...step.products.flat(), ...step.scaled.map(([x]) => x), ...step.masked.map(([x]) => x)];
 }
@@ -95,6 +113,7 @@ export function run<Value>(program: Program, machine: Machine<Value>): void {
     if (step.kind === "read") registers[register] = machine.read(step);
     else if (step.kind === "combine") registers[register] = machine.combine(step, registers);
     else if (step.kind === "rotate") registers[register] = machine.rotate(step, registers[step.source]);
+    else if (step.kind === "refresh") registers[register] = machine.refresh(step, registers);
     else machine.write(step, registers[step.source]);
     for (const operand of dead) {
       machine.free(registers[operand]);

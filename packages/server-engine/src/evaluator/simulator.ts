@@ -1,8 +1,8 @@
 import { type Chain, modulusBits } from "@blindrank/ckks";
 import type { Shape } from "./evaluator.ts";
 import type { Gaussians } from "./gaussians.ts";
-import { encodingNoise, freshNoise, rescaleNoise } from "./noise.ts";
-import type { Combine, Machine, Plaintext, Read, Rotate, Write } from "./program.ts";
+import { encodingNoise, freshNoise, REFRESH_SIZE_SLACK, rescaleNoise } from "./noise.ts";
+import type { Combine, Machine, Plaintext, Read, Refresh, Rotate, Write } from "./program.ts";
 
 /** Slots times their scale. Noise is complex, and polynomials fold its imaginary part back into the real one. */
 interface Vector {
@@ -88,6 +88,17 @@ export class Simulator implements Machine<Vector> {
     if (steps === "conjugate") rotated.imaginary.set(rotated.imaginary.map((part) => -part));
     this.#perturb(rotated, 1, this.#rounding);
     return rotated;
+  }
+
+  /** Only the noise of the mask's encryption is added. The odds of a wrap rest on the promised size, so that is checked. */
+  refresh({ source, size }: Refresh, registers: readonly Vector[]): Vector {
+    const { real, imaginary } = registers[source];
+    const power = real.reduce((sum, part, i) => sum + part ** 2 + imaginary[i] ** 2, 0) / real.length;
+    if (!(Math.sqrt(power) <= REFRESH_SIZE_SLACK * size)) throw new Error("A ciphertext is too large for its refresh.");
+    const copy = this.#zero();
+    addScaled(copy, registers[source], 1);
+    this.#perturb(copy, 1, this.#plain.fill(freshNoise(this.#chain.ringDimension)));
+    return copy;
   }
 
   #get(name: string): Vector {

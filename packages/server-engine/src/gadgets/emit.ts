@@ -17,6 +17,8 @@ const EMIT_DEPTH = 1;
 const PENDING_PRIMES = {
   ranks: EMIT_DEPTH,
   counts: EMIT_DEPTH,
+  // These come at the scale of two primes.
+  wide: 1 + EMIT_DEPTH,
   masks: SQUARE_DEPTH + EMIT_DEPTH,
   picks: SQUARE_DEPTH + PICK_DEPTH + EMIT_DEPTH,
   winners: CLEAN_DEPTH + PICK_DEPTH + EMIT_DEPTH,
@@ -68,7 +70,7 @@ export function finish(context: Context<ResultConfig>, result: number, { slots, 
 
 /** The most that the circuit may leave in a result's slot. Rounding is right below 0.5. */
 export const CIRCUIT_BUDGET = 0.33;
-/** An organiser's answers leave most of that to the noise that covers the rest. */
+/** For a collection, this much of that budget is noise that is added on purpose, to cover the circuit's own. */
 export const COVER_NOISE = 0.25;
 /** What the last mask and rescale may add to that. */
 const OUTPUT_BUDGET = 0.05;
@@ -97,5 +99,9 @@ export function outputFor({ meanSize, terms, destinations, covered }: Load): Sha
   const narrow =
     !covered && meanSize <= NARROW_MEAN_SIZE && terms <= NARROW_TERMS && destinations <= NARROW_DESTINATIONS;
   if (narrow) return { limbs: 1, scale: NARROW_SCALE };
+  return wideOutputFor(meanSize);
+}
+
+export function wideOutputFor(meanSize: number): Shape {
   return { limbs: 2, scale: Math.min(WIDE_SCALE, PRIME_SCALE ** 2 / 8 / meanSize) };
 }

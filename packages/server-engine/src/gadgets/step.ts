@@ -69,6 +69,8 @@ export interface StepGoal {
   readonly largestTally: number;
   /** As in `Distance`. */
   readonly everywhere?: boolean;
+  /** As in `SignGoal`. */
+  readonly maxStagePrimes?: number;
   readonly accepts: (accuracy: Accuracy) => boolean;
 }
 
@@ -115,6 +117,7 @@ export function designStep(goal: StepGoal): StepFunction | undefined {
     inputNoise: (LAPLACE_MARGIN * sigma + (weightError * goal.largestTally) / PRIME_SCALE) / 2,
     mayStartWide: true,
     rescaleNoise: sigma,
+    maxStagePrimes: goal.maxStagePrimes,
     accepts: goal.accepts,
   };
   const firstOnly = goal.thresholds.every((threshold) => threshold < 2);

@@ -3,9 +3,9 @@
 
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, sumAlongRows, sumWindow } from "../matrix/grid.ts";
-import type { Input } from "./input.ts";
+import type { DigitInput } from "./input.ts";
 
-export const CATEGORIES: Input = {
+export const CATEGORIES: DigitInput = {
   *splits({ request: { input }, count }, { grid }) {
     if (input.kind !== "categories" || count > grid.columns) return;
     const parts = Math.ceil(input.length / grid.columns / grid.lanes);

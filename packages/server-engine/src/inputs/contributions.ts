@@ -3,13 +3,13 @@
 
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, powerOfTwoAbove, shiftLeft, sumWindow } from "../matrix/grid.ts";
-import type { Input } from "./input.ts";
+import type { DigitInput } from "./input.ts";
 import { STORED, type StoredSource } from "./stored.ts";
 
 /** A value has at most so many digits, and each part of them takes a column. */
 const MAX_DIGIT_COUNT = 64;
 
-export const CONTRIBUTIONS: Input<StoredSource> = {
+export const CONTRIBUTIONS: DigitInput<StoredSource> = {
   *splits(problem, space) {
     for (const split of STORED.splits(problem, space)) {
       if (split.parts > space.grid.columns) return;

@@ -1,5 +1,5 @@
 // An input is a way in which values reach the server. Each kind gives encrypted columns: a block of values, one in
-// each row, as centred digits. A method asks for columns, and need not know where they came from.
+// each row as centred digits, or one in each slot as bits. A method asks for columns, and need not know where they came from.
 
 import type { Layout } from "@blindrank/shared-protocol";
 import type { Context } from "../circuit/context.ts";
@@ -12,12 +12,21 @@ import type { ScoreWeights } from "../query/models.ts";
 import type { Problem } from "../query/problem.ts";
 import type { JobRequest } from "../query/request.ts";
 
+/** Numbers or a dataset, as bits. The edges of a job's histograms follow the values. */
+export interface BitSource {
+  readonly kind: "bits";
+  readonly edges: number;
+  /** If they are stored. */
+  readonly scale?: number | undefined;
+}
+
 /** Which kind of input a job has, with what that kind needs to know. Plain data. */
 export type Source =
   | { readonly kind: "numbers" | "categories" }
   /** Encrypted before this job was planned, at a scale of their own. */
   | { readonly kind: "stored" | "contributions"; readonly scale?: number | undefined }
-  | ScoreWeights;
+  | ScoreWeights
+  | BitSource;
 
 export interface InputConfig<Own extends Source = Source> extends Packing {
   readonly source: Own;
@@ -35,17 +44,22 @@ export interface Space {
   readonly shareLanes: boolean;
 }
 
+/** What the scheduler and the planner need of every input. */
 export interface Input<Own extends Source = Source> {
+  /** How many ciphertexts the client sends for one group of instances. */
+  ciphertexts(config: InputConfig<Own>): number;
+  /** The scale that they come at. Without it, the method chooses. */
+  scale?(config: InputConfig<Own>): number | undefined;
+  /** Adds one ciphertext to totals, from which the columns are then made. */
+  gather?(context: Context<InputConfig<Own>>, index: number): void;
+}
+
+/** An input whose columns are digits on a grid. */
+export interface DigitInput<Own extends Source = Source> extends Input<Own> {
   /** From the fewest digits to the most. None if the values do not fit. */
   splits(problem: Problem, space: Space): Iterable<DigitSplit>;
   /** The least number of columns that its grid needs if its digits do not share lanes. */
   readonly unsharedColumns?: number;
-  /** How many ciphertexts the client sends for one group of instances. */
-  ciphertexts(config: InputConfig<Own>): number;
-  /** The scale that they come at. Without it, the method chooses. */
-  scale?(config: InputConfig<Own>): number;
-  /** Adds one ciphertext to totals, from which the columns are then made. Such inputs stream through memory. */
-  gather?(context: Context<InputConfig<Own>>, index: number): void;
   /** One part of the digits of one block of values. */
   column(context: Context<InputConfig<Own>>, block: number, part: number): Ciphertext;
   /** The columns of the grid in which that block lies. */

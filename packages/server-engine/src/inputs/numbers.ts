@@ -2,7 +2,7 @@
 
 import { baseFor, MAX_BASE } from "../circuit/packing.ts";
 import type { Problem } from "../query/problem.ts";
-import { type DigitSplit, type Input, periodFor, type Space } from "./input.ts";
+import { type DigitInput, type DigitSplit, periodFor, type Space } from "./input.ts";
 
 /** The splits in which each base is smaller than the last, up to `maxBase`. */
 export function* digitSplits({ request, count }: Problem, space: Space, maxBase: number): Generator<DigitSplit> {
@@ -19,7 +19,7 @@ export function* digitSplits({ request, count }: Problem, space: Space, maxBase:
   }
 }
 
-export const NUMBERS: Input = {
+export const NUMBERS: DigitInput = {
   splits: (problem, space) => digitSplits(problem, space, MAX_BASE),
   ciphertexts: ({ layout }) => layout.parts,
   column: (context, _block, part) => context.read("input", part),

@@ -1,12 +1,13 @@
 import type { Problem } from "../query/problem.ts";
+import { BITS } from "./bits.ts";
 import { CATEGORIES } from "./categories.ts";
 import { CONTRIBUTIONS } from "./contributions.ts";
-import type { Input, InputConfig, Source } from "./input.ts";
+import type { DigitInput, Input, InputConfig, Source } from "./input.ts";
 import { NUMBERS } from "./numbers.ts";
 import { SAMPLES } from "./samples.ts";
 import { STORED } from "./stored.ts";
 
-const INPUTS: Readonly<Record<Source["kind"], Input>> = {
+const DIGIT_INPUTS: Readonly<Record<Exclude<Source["kind"], "bits">, DigitInput>> = {
   numbers: NUMBERS,
   stored: STORED,
   contributions: CONTRIBUTIONS,
@@ -14,8 +15,13 @@ const INPUTS: Readonly<Record<Source["kind"], Input>> = {
   samples: SAMPLES,
 };
 
-export function inputOf({ kind }: Source): Input {
-  return INPUTS[kind];
+export function digitsOf({ kind }: Source): DigitInput {
+  if (kind === "bits") throw new Error("Bits are no digits on a grid.");
+  return DIGIT_INPUTS[kind];
+}
+
+export function inputOf(source: Source): Input {
+  return source.kind === "bits" ? BITS : digitsOf(source);
 }
 
 export function sourceOf({ request: { input, storage }, scorer }: Problem): Source {

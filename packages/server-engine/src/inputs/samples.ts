@@ -5,9 +5,9 @@ import { digitSpan } from "../circuit/packing.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import { pattern, sumAlongRows } from "../matrix/grid.ts";
 import type { ScoreWeights } from "../query/models.ts";
-import type { Input } from "./input.ts";
+import type { DigitInput } from "./input.ts";
 
-export const SAMPLES: Input<ScoreWeights> = {
+export const SAMPLES: DigitInput<ScoreWeights> = {
   *splits({ scorer, count }, { grid }) {
     if (!scorer || count > grid.columns) return;
     const parts = Math.ceil(scorer.description.features.length / grid.columns);

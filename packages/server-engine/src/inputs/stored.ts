@@ -4,7 +4,7 @@ import type { Stored } from "@blindrank/shared-protocol";
 import { digitSpan, type Packing } from "../circuit/packing.ts";
 import { PRIME_SCALE } from "../evaluator/noise.ts";
 import type { Problem } from "../query/problem.ts";
-import type { Input, Source } from "./input.ts";
+import type { DigitInput, Source } from "./input.ts";
 import { digitSplits, NUMBERS } from "./numbers.ts";
 
 export type StoredSource = Extract<Source, { kind: "stored" | "contributions" }>;
@@ -12,7 +12,7 @@ export type StoredSource = Extract<Source, { kind: "stored" | "contributions" }>
 /** Stored digits keep some margin, for circuits that are planned later. */
 const MAX_STORED_BASE = 128;
 
-export const STORED: Input<StoredSource> = {
+export const STORED: DigitInput<StoredSource> = {
   ...NUMBERS,
   splits: (problem, space) => digitSplits(problem, space, MAX_STORED_BASE),
   scale: (config) => config.source.scale ?? (2 * PRIME_SCALE) / digitSpan(config),

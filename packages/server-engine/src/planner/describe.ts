@@ -1,7 +1,8 @@
-import { blockBytes, modulusBits, packedBytes } from "@blindrank/ckks";
+import { blockBytes, modulusBits } from "@blindrank/ckks";
 import { keyBytes, type Plan } from "@blindrank/shared-protocol";
 import { ERROR_BOUND } from "../gadgets/emit.ts";
-import { type Design, STORED_SPARE_LIMBS } from "./design.ts";
+import { type Design, INPUT_LIMITS } from "./design.ts";
+import { linkSeconds, resultBytes } from "./link.ts";
 import { jobBlocks } from "./memory.ts";
 
 /** What threads that share limbs, caches and memory lose against one thread alone. */
@@ -17,11 +18,11 @@ export interface Host {
 
 /** The plan that a client sees. */
 export function describe(design: Design, { threads, kernels = "wasm", memoryBytes, unitSeconds }: Host): Plan {
-  const { chain, shapes, keys, config } = design;
+  const { chain, shapes, keys, config, refreshes } = design;
   const { ringDimension } = chain;
   const { layout } = config;
   const { storage } = design.request;
-  const limbs = shapes.input.limbs + (storage && !storage.stored ? STORED_SPARE_LIMBS : 0);
+  const limbs = shapes.input.limbs + (storage && !storage.stored ? INPUT_LIMITS[layout.version].spareLimbs : 0);
   const primes = chain.primes.slice(0, Math.max(design.primes, limbs + 1));
   const { least, ample } = jobBlocks(design, keys.specs, threads);
   const block = blockBytes(ringDimension);
@@ -36,11 +37,15 @@ export function describe(design: Design, { threads, kernels = "wasm", memoryByte
     input: { ...shapes.input, limbs, layout },
     ...(design.scorer && { model: design.scorer.description }),
     errorBound: ERROR_BOUND,
+    refreshes: refreshes.count,
+    ...(refreshes.count > 0 && { roundTrips: refreshes.roundTrips, refreshShapes: [...refreshes.shapes] }),
+    linkSeconds: linkSeconds(design),
     bytes: {
       keys: keys.bytes,
       input: (design.inputBytes / shapes.input.limbs) * limbs,
-      result: layout.groups * config.results.length * packedBytes(ringDimension, 2 * shapes.result.limbs),
-      memory: heap + 2 * Math.max(...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
+      result: resultBytes(design),
+      memory: heap + 2 * Math.max(0, ...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
+      refresh: refreshes.bytes.up + refreshes.bytes.down,
     },
     seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),
     kernels,

@@ -1,19 +1,25 @@
 // Completes one configuration: its depth, its keys and its cost.
 
 import { blockBytes, Parameters, packedBytes } from "@blindrank/ckks";
-import { MAX_INPUTS } from "@blindrank/shared-protocol";
+import { MAX_BIT_INPUTS, MAX_INPUTS } from "@blindrank/shared-protocol";
 import { arithmeticCost, inRing } from "../evaluator/cost.ts";
 import { OutOfPrimes } from "../evaluator/evaluator.ts";
+import { MAX_WRAP_ODDS } from "../evaluator/noise.ts";
 import { inputCount } from "../inputs/registry.ts";
 import type { BaseConfig } from "../methods/method.ts";
+import { methodOf } from "../methods/registry.ts";
 import type { Problem } from "../query/problem.ts";
 import { chooseKeys, type KeyChoice, MAX_DIGITS } from "./keys.ts";
 import { leastBlocks, MAX_HEAP_BYTES } from "./memory.ts";
-import { samplesOf, type Trace, traceJob } from "./trace.ts";
+import { type Refreshes, refreshesOf } from "./refreshes.ts";
+import { specimensOf, type Trace, traceJob } from "./trace.ts";
 
-export const MAX_INPUT_BYTES = 1.25 * 2 ** 30;
-/** Stored ciphertexts keep this many limbs more than today's deepest job on them needs. */
-export const STORED_SPARE_LIMBS = 3;
+/** For each version of the layout: the most ciphertexts and bytes of a job, and the limbs that stored ones keep spare. */
+export const INPUT_LIMITS = {
+  1: { count: MAX_INPUTS, bytes: 1.25 * 2 ** 30, spareLimbs: 3 },
+  // A later circuit can have bits refreshed, so they keep just what a job of many more ranks needs.
+  2: { count: MAX_BIT_INPUTS, bytes: 12 * 2 ** 30, spareLimbs: 1 },
+} as const;
 
 /** How a request will be computed. */
 export interface Design extends Trace, Problem {
@@ -23,13 +29,16 @@ export interface Design extends Trace, Problem {
   /** In transforms at the cost ring. */
   readonly cost: number;
   readonly inputBytes: number;
+  readonly refreshes: Refreshes;
 }
 
 function traceExactly(chain: Parameters, config: BaseConfig): Trace | undefined {
-  const samples = samplesOf(config);
+  const specimens = specimensOf(config);
   try {
     const generous = chain.primes.length;
-    return traceJob(chain, config, samples, generous - traceJob(chain, config, samples, generous).spareLimbs);
+    const limbs =
+      methodOf(config).inputLimbs?.(config) ?? generous - traceJob(chain, config, specimens, generous).spareLimbs;
+    return traceJob(chain, config, specimens, limbs);
   } catch (error) {
     if (error instanceof OutOfPrimes) return undefined;
     throw error;
@@ -37,15 +46,18 @@ function traceExactly(chain: Parameters, config: BaseConfig): Trace | undefined 
 }
 
 /** The spare limbs are of use only if the chain has special primes left above them. */
-function storableLimbs({ primes }: Parameters): number {
-  return Math.floor(((primes.length - 1) * MAX_DIGITS) / (MAX_DIGITS + 1)) - STORED_SPARE_LIMBS;
+function storableLimbs({ primes }: Parameters, spareLimbs: number): number {
+  return Math.floor(((primes.length - 1) * MAX_DIGITS) / (MAX_DIGITS + 1)) - spareLimbs;
 }
 
 /** Undefined if the configuration does not fit its ring. */
 export function complete(problem: Problem, ringDimension: number, config: BaseConfig | undefined): Design | undefined {
   const chain = Parameters.standard(ringDimension);
   const traced = config && traceExactly(chain, config);
-  if (!traced || config.layout.groups * config.layout.parts > MAX_INPUTS) return undefined;
+  if (!traced) return undefined;
+  const limits = INPUT_LIMITS[config.layout.version];
+  const refreshes = refreshesOf(traced);
+  if (config.layout.groups * config.layout.parts > limits.count || refreshes.wrapOdds > MAX_WRAP_ODDS) return undefined;
 
   const { request } = problem;
   const { storage } = request;
@@ -53,7 +65,7 @@ export function complete(problem: Problem, ringDimension: number, config: BaseCo
   const { limbs } = traced.shapes.input;
   // A client wants one prime above the input, which encryption under a public key uses.
   if (limbs >= chain.primes.length) return undefined;
-  if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain))) return undefined;
+  if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain, limits.spareLimbs))) return undefined;
   const inputBytes =
     groups *
     inputCount(traced.config) *
@@ -62,11 +74,15 @@ export function complete(problem: Problem, ringDimension: number, config: BaseCo
   // A packed limb of a key becomes two blocks.
   const spareBlocks = MAX_HEAP_BYTES / blockBytes(ringDimension) - leastBlocks(traced);
   const room = packedBytes(ringDimension, spareBlocks / 2);
-  const keys = (storage || inputBytes <= MAX_INPUT_BYTES) && room > 0 && chooseKeys(chain, programs, room);
+  const keys = (storage || inputBytes <= limits.bytes) && room > 0 && chooseKeys(chain, programs, room);
   if (!keys) return undefined;
 
-  const primes = Math.max(limbs + 1, ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs));
+  const primes = Math.max(
+    limbs + 1,
+    ...refreshes.shapes.map(({ to }) => to),
+    ...keys.specs.map((spec) => spec.limbs + spec.specialLimbs),
+  );
   const arithmetic = programs.reduce((sum, { program, count }) => sum + count * arithmeticCost(program), 0);
   const cost = keys.cost + inRing(arithmetic, ringDimension);
-  return { ...traced, ...problem, keys, primes, cost, inputBytes };
+  return { ...traced, ...problem, keys, primes, cost, inputBytes, refreshes };
 }

@@ -6,7 +6,7 @@ import { stepsOf } from "../evaluator/program.ts";
 import { compileModel } from "../query/models.ts";
 import { describe as describePlan } from "./describe.ts";
 import { designRequest } from "./planner.ts";
-import { signatureOf, stagesOf, traceTask } from "./tasks.ts";
+import { programOf, signatureOf, wholeStages } from "./tasks.ts";
 import { traceJob } from "./trace.ts";
 
 /** From the 2024 Security Guidelines, apart from the table that the planner reads. */
@@ -19,7 +19,7 @@ const designOf = (input, queries, scorer = undefined, method = undefined) =>
 const inPairs = (input, queries) => designOf(input, queries, undefined, "pairs");
 const planOf = (design) => describePlan(design, { threads: 2, memoryBytes: 2 ** 31, unitSeconds: 1e-4 });
 const tasksOf = ({ config }, kind) =>
-  stagesOf(config)
+  wholeStages(config)
     .flat()
     .filter((task) => task.kind === kind);
 
@@ -104,13 +104,14 @@ describe.each([
   test("the sampled tasks stand for all tasks", () => {
     const design = designOf(input, queries, scorer);
     const { chain, config, shapes, programs } = design;
-    const all = stagesOf(config).flatMap((tasks, stage) => tasks.map((task) => ({ stage, task, count: 1 })));
+    const stages = wholeStages(config).map((tasks, stage) => tasks.map((task) => ({ stage, task, count: 1 })));
+    const all = stages.flat();
     expect(programs.reduce((sum, { count }) => sum + count, 0)).toBe(all.length);
-    expect(traceJob(chain, config, all, shapes.input.limbs).shapes).toEqual(shapes);
+    expect(traceJob(chain, config, stages, shapes.input.limbs).shapes).toEqual(shapes);
     for (const { stage, task } of all) {
       const signature = signatureOf(config, task);
       const sample = programs.find((one) => one.stage === stage && signatureOf(config, one.task) === signature);
-      expect(outline(traceTask(design, task).program()), JSON.stringify(task)).toBe(outline(sample.program));
+      expect(outline(programOf(design, task)), JSON.stringify(task)).toBe(outline(sample.program));
     }
   });
 

@@ -7,15 +7,20 @@ import { type Problem, problemOf } from "../query/problem.ts";
 import type { JobRequest } from "../query/request.ts";
 import { complete, type Design } from "./design.ts";
 import { KEY_BYTE_COST } from "./keys.ts";
+import { NOMINAL_UNIT_SECONDS, wholeSeconds } from "./link.ts";
 import { methodsFor, nothingFits } from "./refusals.ts";
 
 /** Inputs are encrypted and sent for each job, where keys are sent once. */
 const INPUT_BYTE_COST = 10 * KEY_BYTE_COST;
 /** Lanes and parts take turns to grow, so the cost does not fall evenly along a method's configurations. */
 const CONFIG_PATIENCE = 2;
+/** A job with refreshes keeps its key holder at work, so it has to be this many times quicker than a one-shot job. */
+const REFRESH_ADVANTAGE = 2;
 
+/** Among designs of one kind. One-shot keys are large and used again and again, so there they weigh less than on a link. */
 function totalCost(design: Design | undefined): number {
   if (!design) return Number.POSITIVE_INFINITY;
+  if (design.refreshes.count > 0) return wholeSeconds(design) / NOMINAL_UNIT_SECONDS;
   return design.cost + KEY_BYTE_COST * design.keys.bytes + INPUT_BYTE_COST * design.inputBytes;
 }
 
@@ -53,13 +58,18 @@ export function designRequest(request: JobRequest, scorer?: Scorer): Design {
   const stored = request.storage?.stored;
   const rings = stored ? [stored.ringDimension] : RING_DIMENSIONS;
   const methods = methodsFor(problem);
-  let best: Design | undefined;
+  let oneShot: Design | undefined;
+  let refreshed: Design | undefined;
   for (const method of methods) {
+    if ((method.leastCost?.(problem) ?? 0) * NOMINAL_UNIT_SECONDS > REFRESH_ADVANTAGE * wholeSeconds(refreshed))
+      continue;
     const promising = (ring: number): boolean =>
-      methods.length === 1 || (method.promising?.(problem, ring, best !== undefined) ?? true);
+      methods.length === 1 || (method.promising?.(problem, ring, oneShot !== undefined) ?? true);
     const design = designBy(method, problem, rings.filter(promising));
-    if (totalCost(design) < totalCost(best)) best = design;
+    if (design?.refreshes.count) refreshed = totalCost(design) < totalCost(refreshed) ? design : refreshed;
+    else if (totalCost(design) < totalCost(oneShot)) oneShot = design;
   }
+  const best = REFRESH_ADVANTAGE * wholeSeconds(refreshed) <= wholeSeconds(oneShot) ? refreshed : oneShot;
   if (best) return best;
   throw nothingFits(problem);
 }

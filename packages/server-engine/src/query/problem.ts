@@ -1,6 +1,6 @@
-import type { Output } from "@blindrank/shared-protocol";
+import type { Output, RankedOutput } from "@blindrank/shared-protocol";
 import type { Scorer } from "./models.ts";
-import { outputsOfRequest } from "./outputs.ts";
+import { isRanked, outputsOfRequest } from "./outputs.ts";
 import type { JobRequest } from "./request.ts";
 
 /** A request, with all that follows from it before any method is chosen. */
@@ -22,4 +22,8 @@ function countOf({ input }: JobRequest, scorer: Scorer | undefined): number {
 export function problemOf(request: JobRequest, scorer?: Scorer): Problem {
   const count = countOf(request, scorer);
   return { request, scorer, count, outputs: outputsOfRequest(request, count) };
+}
+
+export function rankedOutputs({ outputs }: Problem): RankedOutput[] {
+  return outputs.flat().filter(isRanked);
 }

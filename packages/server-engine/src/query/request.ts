@@ -1,5 +1,5 @@
 // What the planner is asked. A job's record stores it as JSON, so its fields keep their names.
-import type { CheckedRequest, Stored } from "@blindrank/shared-protocol";
+import type { CheckedQuery, CheckedRequest, Stored } from "@blindrank/shared-protocol";
 
 export interface JobRequest extends CheckedRequest {
   /** For a dataset or a collection, whose ciphertexts are made before their jobs are known. */
@@ -10,5 +10,7 @@ export interface JobRequest extends CheckedRequest {
     readonly stored?: Stored;
     /** When choosing: later jobs may blend two values with weights that add up to this. */
     readonly blendWeight?: number;
+    /** When choosing: the method has to be able to answer these too. */
+    readonly mustAnswer?: readonly CheckedQuery[];
   };
 }

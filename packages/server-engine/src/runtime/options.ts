@@ -45,4 +45,6 @@ export interface JobOptions {
   readonly signal?: AbortSignal;
   /** Called with 0 when the job's turn has come, and then with fractions up to 1. */
   readonly onProgress?: (fraction: number) => void;
+  /** For a plan with refreshes: takes each request to the key holder, and brings the reply. Other jobs run meanwhile. */
+  readonly refresh?: (request: Uint8Array) => Promise<Uint8Array>;
 }

@@ -1,8 +1,9 @@
 import { type Address, Encoder, liftLimb, multiplyMod, reduce, type Sum, splitCoefficients } from "@blindrank/ckks";
 import { keyUseOf, routeOf } from "../key-use.ts";
-import type { Combine, Machine, Plaintext, Read, Rotate, Slots, Write } from "../program.ts";
+import type { Combine, Machine, Plaintext, Read, Refresh, Rotate, Slots, Write } from "../program.ts";
 import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
 import { type SwitchingKey, specialLimbsOf, switchKey } from "./key-switch.ts";
+import { unmask } from "./lift.ts";
 import { allocatePair, type Pair, type Workspace } from "./workspace.ts";
 
 function valuesOf(slots: Slots, count: number): Float64Array {
@@ -99,6 +100,15 @@ export class EncryptedMachine implements Machine<Pair> {
       current = rotated;
     }
     return current;
+  }
+
+  refresh({ source, sourceLimbs, limbs, reply }: Refresh, registers: readonly Pair[]): Pair {
+    if (!reply) throw new Error("A refresh needs the key holder. Split the program first.");
+    const space = this.#space;
+    const [share, mask] = reply.map((register) => registers[register]);
+    const results = allocatePair(space.allocator, limbs);
+    space.scope(() => unmask(space, results, registers[source][0].slice(0, sourceLimbs), share[0], mask));
+    return results;
   }
 
   #route(step: Combine | Rotate): SwitchingKey[] {

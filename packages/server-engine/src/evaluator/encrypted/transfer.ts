@@ -58,7 +58,6 @@ export function loadKey(ring: Ring, packed: PackedKey, digits: readonly Pair[], 
   return load(ring, packed, digits, (limb) => (limb < limbs ? overP(limb) : 1), share);
 }
 
-/** Packs a ciphertext, and spoils its blocks. */
 export function unloadCiphertext(ring: Ring, pair: Pair, scale: number): PackedCiphertext {
   const { ringDimension } = ring;
   const limbs = pair[0].length;
@@ -67,6 +66,7 @@ export function unloadCiphertext(ring: Ring, pair: Pair, scale: number): PackedC
     const limb = index % limbs;
     ring.multiply(block, block, limb, inverseMod(ring.radix[limb], ring.primes[limb]));
     ring.pack(body, index, block);
+    ring.multiply(block, block, limb, ring.radix[limb]);
   });
   return { ringDimension, limbs, scale, body };
 }

@@ -4,7 +4,7 @@
 import type { Context } from "../../circuit/context.ts";
 import type { Ciphertext, Evaluator, Weight } from "../../evaluator/evaluator.ts";
 import { type Comparison, merge, mergeDigits } from "../../gadgets/compare.ts";
-import { inputOf } from "../../inputs/registry.ts";
+import { digitsOf } from "../../inputs/registry.ts";
 import { columnPattern } from "../../matrix/grid.ts";
 import { type CountingConfig, columnBits, needsRanks } from "./config.ts";
 
@@ -37,7 +37,7 @@ function compareBit(context: Context<CountingConfig>, tile: number, bit: number)
   const ofLevelBit = (weigh: (levelBit: number) => number): Weight =>
     varies ? columnPattern(grid, (column) => weigh((column >> bit) & 1)) : weigh(((tile * grid.columns) >> bit) & 1);
 
-  const input = inputOf(config.source).column(context, 0, bit);
+  const input = digitsOf(config.source).column(context, 0, bit);
   const scale = input.scale * lift(config);
   const half = evaluator.combine({ terms: [[input, 1]], offset: 0.5 }, { scale });
   // The value's bit is now ±½. Weights that vary take a prime, and both halves of a comparison keep one shape.

@@ -6,6 +6,8 @@
 //   value 3  +  +  +  0               of levels that have fewer than k values at or below them.
 //         1  +  0  −  −
 //         1  +  0  −  −
+
+import { MAX_ONE_SHOT_LENGTH } from "@blindrank/shared-protocol";
 import { type Context, times } from "../../circuit/context.ts";
 import { isFirst } from "../../query/outputs.ts";
 import type { Method } from "../method.ts";
@@ -38,6 +40,8 @@ export const COUNTING: Method<CountingConfig, CountingTask> = {
     inputs: ["numbers"],
     outputs: { ranks: true, value: true, index: isFirst },
     when: ({ request: { input } }) => "levels" in input && input.levels >= 2 && input.levels <= MAX_LEVELS,
+    layout: 1,
+    maxLength: MAX_ONE_SHOT_LENGTH,
     summary: `ranks, values and the first position, of numbers with 2 to ${MAX_LEVELS.toLocaleString("en-US")} levels that are not stored`,
   },
   promising(problem, ring) {

@@ -1,5 +1,5 @@
 // Lays a request out for counting, and gives each kind of answer a result of its own.
-import type { Output, Run } from "@blindrank/shared-protocol";
+import type { RankedOutput, Run } from "@blindrank/shared-protocol";
 import { times } from "../../circuit/context.ts";
 import { digitAt, type Field } from "../../circuit/fields.ts";
 import type { ResultKind } from "../../gadgets/emit.ts";
@@ -7,7 +7,7 @@ import { indexNumeral, MAX_INDEX_BASE } from "../../gadgets/pick.ts";
 import { powerOfTwoAbove, slotAt } from "../../matrix/grid.ts";
 import { rankFactor, rankOffset, sameOrdering } from "../../query/ordering.ts";
 import { orderingsOf } from "../../query/outputs.ts";
-import type { Problem } from "../../query/problem.ts";
+import { type Problem, rankedOutputs } from "../../query/problem.ts";
 import type { Blend, CountingJob, Demand } from "./config.ts";
 
 function ranksOf({ first, count, blend }: Run): number[] {
@@ -19,7 +19,7 @@ function blendFor<Found extends Omit<Blend, "ranks">>(blends: readonly Found[], 
   return blends.find((other) => other.own === own && other.upward === upward);
 }
 
-function demandsOf(outputs: readonly Output[], indexDigits: number, results: ResultKind[]): Demand[] {
+function demandsOf(outputs: readonly RankedOutput[], indexDigits: number, results: ResultKind[]): Demand[] {
   const open = (kind: ResultKind): number => results.push(kind) - 1;
   return orderingsOf(outputs).map((ordering) => {
     const own = outputs.filter((output) => sameOrdering(output.ordering, ordering));
@@ -40,9 +40,11 @@ function demandsOf(outputs: readonly Output[], indexDigits: number, results: Res
 }
 
 /** Counting the equal values that come later needs as many empty rows as values, since rotations are cyclic. */
-export function rowsFor({ outputs, count }: Problem): number {
-  const countsLater = outputs.flat().some(({ kind, ordering }) => kind !== "value" && ordering.ties === "ordinal");
-  return powerOfTwoAbove(count) * (countsLater ? 2 : 1);
+export function rowsFor(problem: Problem): number {
+  const countsLater = rankedOutputs(problem).some(
+    ({ kind, ordering }) => kind !== "value" && ordering.ties === "ordinal",
+  );
+  return powerOfTwoAbove(problem.count) * (countsLater ? 2 : 1);
 }
 
 /** Undefined if the values do not fit so many slots. */
@@ -54,7 +56,7 @@ export function layOutCounting(problem: Problem, slots: number): CountingJob | u
   const { length: count, levels, batch } = input;
   const numeral = indexNumeral(count, MAX_INDEX_BASE);
   const results: ResultKind[] = [];
-  const demands = demandsOf(problem.outputs.flat(), numeral.indexDigits, results);
+  const demands = demandsOf(rankedOutputs(problem), numeral.indexDigits, results);
 
   const instances = Math.min(room, powerOfTwoAbove(batch));
   const columns = Math.min(room / instances, powerOfTwoAbove(levels));
@@ -76,7 +78,7 @@ export function layOutCounting(problem: Problem, slots: number): CountingJob | u
 }
 
 /** Every answer lies in the first column: a rank in its value's row, and the value at rank k in row k − 1. */
-export function countedField(job: CountingJob, output: Output): Field {
+export function countedField(job: CountingJob, output: RankedOutput): Field {
   const [demand] = job.demands.filter((other) => sameOrdering(other, output.ordering));
   const field = (results: readonly number[], rows: readonly number[], offset: number, base = 1): Field => ({
     digits: results.length,

@@ -1,6 +1,6 @@
 // Puts the errors of compare, step, one-hot, pick and blend together, and chooses polynomials that keep the budget.
 
-import type { Output } from "@blindrank/shared-protocol";
+import type { RankedOutput } from "@blindrank/shared-protocol";
 import type { Accuracy } from "../../approximation/sign-design.ts";
 import { digitSpan, type Packing } from "../../circuit/packing.ts";
 import type { Shape } from "../../evaluator/evaluator.ts";
@@ -12,7 +12,7 @@ import { squaredMaskError } from "../../gadgets/one-hot.ts";
 import { pickError } from "../../gadgets/pick.ts";
 import { designStep, type StepFunction } from "../../gadgets/step.ts";
 import { inputNoise, type Source } from "../../inputs/input.ts";
-import { inputOf } from "../../inputs/registry.ts";
+import { digitsOf } from "../../inputs/registry.ts";
 import { rankFactor } from "../../query/ordering.ts";
 import type { JobRequest } from "../../query/request.ts";
 import { type OutputLayout, opponentBlocks, type PairsConfig } from "./config.ts";
@@ -36,7 +36,7 @@ function circuitBudget({ storage }: JobRequest): number {
   return storage?.contributed ? CIRCUIT_BUDGET - COVER_NOISE : CIRCUIT_BUDGET;
 }
 
-function outputOf(job: Job, outputs: readonly Output[], { request, ring }: Terms): Shape {
+function outputOf(job: Job, outputs: readonly RankedOutput[], { request, ring }: Terms): Shape {
   return outputFor({
     meanSize: totalSize(job, outputs) / (ring / 2),
     terms: job.count,
@@ -60,7 +60,7 @@ function comparisonFor(
   { request, ring, rankBudget }: Terms,
 ): ReturnType<typeof designComparison> {
   const sigma = rescaleNoise(ring) / PRIME_SCALE;
-  const [strict, input] = [isStrict(job), inputOf(source)];
+  const [strict, input] = [isStrict(job), digitsOf(source)];
   const budgets = job.orderings.map((ordering, index) =>
     job.selections.some((selection) => selection.ordering === index)
       ? 2 * rankBudget
@@ -118,7 +118,7 @@ export function designPairs(
   job: Job,
   source: Source,
   request: JobRequest,
-  outputs: readonly Output[],
+  outputs: readonly RankedOutput[],
   ring: number,
 ): PairsConfig | undefined {
   const sigma = rescaleNoise(ring) / PRIME_SCALE;

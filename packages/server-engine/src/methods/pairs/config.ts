@@ -1,13 +1,13 @@
 // What the tasks of a job in pairs need to know.
 
-import type { Ordering, Output } from "@blindrank/shared-protocol";
+import type { Ordering, RankedOutput } from "@blindrank/shared-protocol";
 import type { SignStage } from "../../approximation/sign.ts";
 import type { Destination } from "../../circuit/fields.ts";
 import type { Packing } from "../../circuit/packing.ts";
 import type { ResultKind } from "../../gadgets/emit.ts";
 import type { IndexNumeral } from "../../gadgets/pick.ts";
 import type { StepFunction } from "../../gadgets/step.ts";
-import { inputOf } from "../../inputs/registry.ts";
+import { digitsOf } from "../../inputs/registry.ts";
 import type { Stripe } from "../../matrix/tiles.ts";
 import { direction, rankOffset } from "../../query/ordering.ts";
 import type { BaseConfig } from "../method.ts";
@@ -33,7 +33,7 @@ export interface Selection {
   /** 1 for each row whose position is wanted. */
   readonly indexed: readonly number[];
   readonly payloads: readonly Payload[];
-  /** Rows whose mask is itself an answer, with an destination for each block of contenders. */
+  /** Rows whose mask is itself an answer, with a destination for each block of contenders. */
   readonly masks: readonly { readonly row: number; readonly destinations: readonly Destination[] }[];
 }
 
@@ -64,7 +64,7 @@ export interface PairsConfig extends BaseConfig, OutputLayout {
   readonly step: StepFunction;
 }
 
-export function nameOfOutput(output: Output): string {
+export function nameOfOutput(output: RankedOutput): string {
   return JSON.stringify(output);
 }
 
@@ -77,7 +77,7 @@ export function opponentBlocks({ count, grid }: Packing): number {
 }
 
 export function stripeOf(config: PairsConfig, block: number): Stripe {
-  return inputOf(config.source).stripe(config, block);
+  return digitsOf(config.source).stripe(config, block);
 }
 
 /** Opponents that only fill up the last block. Every value is made to exceed them. */

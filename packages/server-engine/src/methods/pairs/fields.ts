@@ -1,6 +1,6 @@
 // Where the selections leave each answer.
 
-import type { Output } from "@blindrank/shared-protocol";
+import type { RankedOutput } from "@blindrank/shared-protocol";
 import { type Destination, digitAt, type Field, type Item } from "../../circuit/fields.ts";
 import type { Packing } from "../../circuit/packing.ts";
 import { blendSize, hideCarries } from "../../gadgets/blend.ts";
@@ -44,7 +44,7 @@ function indexItem(job: Job, { selection, row }: Place): Item {
     );
 }
 
-function itemsOf(job: Job, output: Output): Item[] {
+function itemsOf(job: Job, output: RankedOutput): Item[] {
   const places = job.places[nameOfOutput(output)];
   if (output.kind === "value")
     return (output.reversed ? places.toReversed() : places).map((place) => valueItem(job, place, output.run.blend));
@@ -62,13 +62,13 @@ function itemsOf(job: Job, output: Output): Item[] {
   ]);
 }
 
-function numeralOf(job: Job, { kind }: Output): Pick<Field, "digits" | "base"> {
+function numeralOf(job: Job, { kind }: RankedOutput): Pick<Field, "digits" | "base"> {
   if (kind === "value") return { digits: job.layout.digitLanes * job.digitParts, base: job.layout.base };
   return kind === "index" ? { digits: job.indexDigits, base: job.indexBase } : { digits: 1, base: 1 };
 }
 
 /** The size of all the slots of one group's results together, at most. */
-export function totalSize(job: Job, outputs: readonly Output[]): number {
+export function totalSize(job: Job, outputs: readonly RankedOutput[]): number {
   const sizes = outputs.map((output) => {
     const { digits, base } = numeralOf(job, output);
     if (output.kind === "ranks") return rankFactor(output.ordering) * job.count ** 2;
@@ -78,6 +78,6 @@ export function totalSize(job: Job, outputs: readonly Output[]): number {
   return job.instances * sizes.reduce((sum, size) => sum + size, 0);
 }
 
-export function pickedField(job: Job, output: Output): Field {
+export function pickedField(job: Job, output: RankedOutput): Field {
   return { ...numeralOf(job, output), items: itemsOf(job, output) };
 }

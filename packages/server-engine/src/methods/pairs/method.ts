@@ -6,13 +6,15 @@
 //        10   +   0   +
 //        20   +   −   0
 
+import { MAX_ONE_SHOT_LENGTH } from "@blindrank/shared-protocol";
 import { seriesInputScale } from "../../approximation/paterson-stockmeyer.ts";
 import { type Context, times } from "../../circuit/context.ts";
-import { digitSpan } from "../../circuit/packing.ts";
-import { inputOf, sourceOf } from "../../inputs/registry.ts";
+import { digitSpan, MAX_BASE } from "../../circuit/packing.ts";
+import { COST_RING } from "../../evaluator/cost.ts";
+import { digitsOf, sourceOf } from "../../inputs/registry.ts";
 import { storedPacking } from "../../inputs/stored.ts";
 import { tileHeight } from "../../matrix/tiles.ts";
-import type { Problem } from "../../query/problem.ts";
+import { type Problem, rankedOutputs } from "../../query/problem.ts";
 import type { Method, Search } from "../method.ts";
 import { designPairs } from "./budget.ts";
 import { compare, isDiagonal, isPadded } from "./comparison.ts";
@@ -57,7 +59,7 @@ function signature(config: PairsConfig, task: PairTask): string {
   const last = (block: number): boolean => block === opponentBlocks(config) - 1;
   switch (task.kind) {
     case "lay out":
-      return `${last(task.block)} ${inputOf(config.source).spread && task.part}`;
+      return `${last(task.block)} ${digitsOf(config.source).spread && task.part}`;
     case "compare":
       return `${isDiagonal(config, task)} ${isPadded(config, task)}`;
     case "fold":
@@ -96,10 +98,13 @@ const CIRCUITS: Circuits = {
 /** Small digits keep the error of a position within a collection's tighter budget. */
 const QUIET_INDEX_BASE = 8;
 
+/** Of one digit's sign in all the slots of the cost ring, on a chain that is deep enough for a selection to follow. */
+const LEAST_SIGN_COST = 5000;
+
 function* configs(problem: Problem, { ring, thorough }: Search): Generator<PairsConfig | undefined> {
   const { request } = problem;
   const { storage } = request;
-  const outputs = problem.outputs.flat();
+  const outputs = rankedOutputs(problem);
   // Only stored digits, with their margins, can be too noisy to share lanes in any ring.
   if (thorough && (!storage || storage.stored)) return;
   for (const packing of storage?.stored
@@ -115,10 +120,16 @@ export const PAIRS: Method<PairsConfig, PairTask> = {
   can: {
     inputs: ["numbers", "stored", "contributions", "categories", "samples"],
     outputs: { ranks: true, mask: true, index: true, value: true },
-    summary: "every query",
+    layout: 1,
+    maxLength: MAX_ONE_SHOT_LENGTH,
+    summary: "every query but count and histogram, without groups",
   },
   // With no more levels than values, a method that depends on the levels makes no more comparisons, each far cheaper.
   promising: ({ request: { input }, count }, _, rivalled) => !(rivalled && "levels" in input && input.levels <= count),
+  leastCost: ({ request: { input }, count }) =>
+    "levels" in input
+      ? (count ** 2 / COST_RING) * Math.ceil(Math.log(input.levels) / Math.log(MAX_BASE)) * LEAST_SIGN_COST
+      : 0,
   configs,
   stages,
   signature,

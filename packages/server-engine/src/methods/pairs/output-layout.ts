@@ -1,6 +1,6 @@
 // Packs the wanted ranks into the rows of selections, and the selections' answers into as few ciphertexts as hold them.
 
-import type { Output, Run } from "@blindrank/shared-protocol";
+import type { RankedOutput, Run } from "@blindrank/shared-protocol";
 import type { Destination } from "../../circuit/fields.ts";
 import type { Packing } from "../../circuit/packing.ts";
 import type { ResultKind } from "../../gadgets/emit.ts";
@@ -76,7 +76,7 @@ class SelectionPacker {
   }
 }
 
-function mark(selection: SelectionDraft, output: Output & { run: Run }, row: number): void {
+function mark(selection: SelectionDraft, output: RankedOutput & { run: Run }, row: number): void {
   if (output.kind === "mask") selection.maskRows.add(row);
   else if (output.kind === "index") selection.indexed[row] = 1;
   else [selection.ownWeights[row], selection.upwardWeights[row + 1]] = output.run.blend ?? [1, 0];
@@ -129,7 +129,7 @@ function withDestinations(
 
 export function layOutOutputs(
   packing: Packing,
-  outputs: readonly Output[],
+  outputs: readonly RankedOutput[],
   maxIndexBase: number = MAX_INDEX_BASE,
 ): OutputLayout {
   const distinct = orderingsOf(outputs);

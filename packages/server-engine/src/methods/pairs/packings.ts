@@ -1,7 +1,7 @@
 // The ways to lay a request out in a ring.
 
 import type { Packing } from "../../circuit/packing.ts";
-import { inputOf, sourceOf } from "../../inputs/registry.ts";
+import { digitsOf, sourceOf } from "../../inputs/registry.ts";
 import { type Grid, powerOfTwoAbove } from "../../matrix/grid.ts";
 import type { Problem } from "../../query/problem.ts";
 
@@ -19,7 +19,7 @@ function gridFor(slots: number, count: number): Grid {
 /** From the fewest digits to the most. */
 export function* packingsOf(problem: Problem, slots: number, shareLanes: boolean): Generator<Packing> {
   const { request, count } = problem;
-  const input = inputOf(sourceOf(problem));
+  const input = digitsOf(sourceOf(problem));
   const grid = gridFor(slots, shareLanes ? count : Math.max(count, input.unsharedColumns ?? 0));
   const batch = "batch" in request.input ? request.input.batch : 1;
   const instances = Math.min(grid.lanes, powerOfTwoAbove(batch));

@@ -5,7 +5,7 @@ import type { Context } from "../../circuit/context.ts";
 import { digitSpan } from "../../circuit/packing.ts";
 import { PRIME_SCALE } from "../../evaluator/noise.ts";
 import { lowerForResult } from "../../gadgets/emit.ts";
-import { inputOf } from "../../inputs/registry.ts";
+import { digitsOf } from "../../inputs/registry.ts";
 import { spreadStripe, tileHeight, transpose } from "../../matrix/tiles.ts";
 import { contenderBlocks, type PairsConfig, stripeOf } from "./config.ts";
 
@@ -16,7 +16,7 @@ const MASK_BITS = [28.5, 43.5];
 export function layOut(context: Context<PairsConfig>, block: number, part: number): void {
   const { evaluator, config } = context;
   const { grid, layout } = config;
-  const input = inputOf(config.source);
+  const input = digitsOf(config.source);
   const stripe = stripeOf(config, block);
   const digits = evaluator.times(input.column(context, block, part), 1 / digitSpan(config));
 

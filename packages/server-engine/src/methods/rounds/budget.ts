@@ -1,6 +1,6 @@
 // Puts the errors of compare, step, one-hot and pick together, and chooses polynomials that keep the budget.
 
-import type { Output } from "@blindrank/shared-protocol";
+import type { RankedOutput } from "@blindrank/shared-protocol";
 import { digitSpan, type Packing } from "../../circuit/packing.ts";
 import { encodingNoise, GAUSSIAN_MARGIN, LAPLACE_MARGIN, PRIME_SCALE, rescaleNoise } from "../../evaluator/noise.ts";
 import { designComparison, MAX_IMAGINARY_RANK } from "../../gadgets/compare.ts";
@@ -22,7 +22,7 @@ const PLACING_SCALE = 2 ** 27;
 export function designRounds(
   packing: Packing,
   request: JobRequest,
-  outputs: readonly Output[],
+  outputs: readonly RankedOutput[],
   ring: number,
 ): RoundsConfig | undefined {
   const { grid, digitParts } = packing;

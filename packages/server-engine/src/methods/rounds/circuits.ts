@@ -7,7 +7,7 @@ import { emit, lowerForResult, weighForResult } from "../../gadgets/emit.ts";
 import { CLEAN_DEPTH, cleanMask } from "../../gadgets/one-hot.ts";
 import { PICK_DEPTH, pickDigits } from "../../gadgets/pick.ts";
 import { evaluateStep } from "../../gadgets/step.ts";
-import { inputOf } from "../../inputs/registry.ts";
+import { digitsOf } from "../../inputs/registry.ts";
 import { pattern, sumAlongRows, sumRows, sumWindow } from "../../matrix/grid.ts";
 import { transpose } from "../../matrix/tiles.ts";
 import { direction, rankOffset, tieSign } from "../../query/ordering.ts";
@@ -60,7 +60,7 @@ export function heats(context: Context<RoundsConfig>, tile: number): void {
   const contenders: Ciphertext[] = [];
   const beaten = play(context, {
     difference(part, offset) {
-      const digits = evaluator.times(inputOf(config.source).column(context, 0, part), 1 / digitSpan(config));
+      const digits = evaluator.times(digitsOf(config.source).column(context, 0, part), 1 / digitSpan(config));
       const scale = digits.scale * evaluator.divisor(digits.limbs);
       contenders[part] = transpose(evaluator, grid, digits, { index: 0, period: 1 }, tile, scale);
       return evaluator.subtract(evaluator.rescale(contenders[part], 1), digits, pattern(grid, offset));

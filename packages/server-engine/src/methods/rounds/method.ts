@@ -4,14 +4,14 @@
 //   heats    7 2 9 4 │ 8 1 3 3 │ 6 5 0 2
 //   final        9   │ 8       │ 6          → 9, from heat 0, member 2
 
-import { MAX_GRID_LEVELS, type Output } from "@blindrank/shared-protocol";
+import { bitsFor, MAX_GRID_LEVELS, MAX_ONE_SHOT_LENGTH, type RankedOutput } from "@blindrank/shared-protocol";
 import { seriesInputScale } from "../../approximation/paterson-stockmeyer.ts";
 import { times } from "../../circuit/context.ts";
 import { digitAt, type Field } from "../../circuit/fields.ts";
 import { digitSpan } from "../../circuit/packing.ts";
 import { slotAt } from "../../matrix/grid.ts";
 import { isFirst, orderingsOf } from "../../query/outputs.ts";
-import type { Problem } from "../../query/problem.ts";
+import { type Problem, rankedOutputs } from "../../query/problem.ts";
 import type { Method } from "../method.ts";
 import { designRounds } from "./budget.ts";
 import { final, heats } from "./circuits.ts";
@@ -20,10 +20,12 @@ import { heatPackings } from "./packings.ts";
 
 /** Fewer values fit one tile of pairs, at half the depth. */
 const LEAST_PROMISING_COUNT = 257;
+/** Its plans are some 60 primes deep at ring 2¹⁷, and cost three times this or more. */
+const LEAST_COST_PER_BIT = 10_000;
 
 type RoundsTask = { readonly kind: "heats"; readonly tile: number } | { readonly kind: "final" };
 
-function field(config: RoundsConfig, { kind }: Output): Field {
+function field(config: RoundsConfig, { kind }: RankedOutput): Field {
   const { grid, layout, digitParts } = config;
   const { member, heat } = answerRows(config);
   const [rows, base] =
@@ -34,8 +36,9 @@ function field(config: RoundsConfig, { kind }: Output): Field {
   return { digits: rows.length, base, items: [() => digits] };
 }
 
-function isOneContest({ request: { input, encryption }, outputs }: Problem): boolean {
-  if (input.kind !== "numbers" || input.batch > 1 || orderingsOf(outputs.flat()).length > 1) return false;
+function isOneContest(problem: Problem): boolean {
+  const { input, encryption } = problem.request;
+  if (input.kind !== "numbers" || input.batch > 1 || orderingsOf(rankedOutputs(problem)).length > 1) return false;
   // With the noise of a public key, two rounds on 64 bits outgrow the largest ring.
   return encryption === "secret" || input.levels <= MAX_GRID_LEVELS;
 }
@@ -46,13 +49,16 @@ export const ROUNDS: Method<RoundsConfig, RoundsTask> = {
     inputs: ["numbers"],
     outputs: { value: isFirst, index: isFirst },
     when: isOneContest,
+    layout: 1,
+    maxLength: MAX_ONE_SHOT_LENGTH,
     summary:
       "the smallest or the largest value and its position, of one vector of numbers that is not stored, and under a public key of 56 bits at most",
   },
   promising: ({ count }) => count >= LEAST_PROMISING_COUNT,
+  leastCost: ({ request: { input } }) => ("levels" in input ? bitsFor(input.levels) * LEAST_COST_PER_BIT : 0),
   *configs(problem, { ring, thorough }) {
     for (const packing of thorough ? [] : heatPackings(problem, ring / 2)) {
-      yield designRounds(packing, problem.request, problem.outputs.flat(), ring);
+      yield designRounds(packing, problem.request, rankedOutputs(problem), ring);
     }
   },
   stages: (config) => [times<RoundsTask>(tileCount(config), (tile) => ({ kind: "heats", tile })), [{ kind: "final" }]],

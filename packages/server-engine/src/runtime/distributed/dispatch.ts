@@ -3,10 +3,11 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { inputFormat, type KeySpec, type PackedCiphertext } from "@blindrank/shared-protocol";
 import { stepsOf } from "../../evaluator/program.ts";
-import { type Setting, type Task, traceTask } from "../../planner/tasks.ts";
+import { programOf, type Setting, type Task } from "../../planner/tasks.ts";
 import { type Blob, inputReader, type JobBlobs } from "../job/blobs.ts";
+import type { Backend } from "../job/execute.ts";
 import { conclude, type Outcome } from "../job/outcome.ts";
-import type { Backend, Schedule } from "../job/schedule.ts";
+import type { Schedule } from "../job/schedule.ts";
 import type { JobOptions } from "../options.ts";
 
 /** Enough to keep many workers busy, and few enough to hand out at once. */
@@ -27,6 +28,8 @@ export interface Dispatcher<Item extends Blob> {
   begin(setting: WorkSetting): Promise<void>;
   /** For each order, a blob for each of its writes. */
   run(orders: readonly Order<Item>[], onDone: (count: number) => void): Promise<ReadonlyMap<string, Item>[]>;
+  /** Makes a blob that tasks can read. */
+  store(bytes: Uint8Array): Promise<Item>;
   /** No later task reads these. */
   release(blobs: readonly Item[]): void;
 }
@@ -41,7 +44,7 @@ function backendOf<Item extends Blob>(
   let setting: Setting = schedule;
 
   function orderOf(task: Task): Order<Item> {
-    const program = traceTask(setting, task).program();
+    const program = programOf(setting, task);
     const reads = new Map(stepsOf(program, "read").map(({ name }) => [name, values.get(name) ?? []]));
     return { task, reads, writes: [...new Set(stepsOf(program, "write").map(({ name }) => name))] };
   }
@@ -54,6 +57,12 @@ function backendOf<Item extends Blob>(
     async load(name, index) {
       await checked(index);
       values.set(name, [blobs.inputs[index]]);
+    },
+    async put(name, ciphertext) {
+      values.set(name, [
+        ...(values.get(name) ?? []),
+        await dispatcher.store(inputFormat.encode({ ciphertext, layout: {} })),
+      ]);
     },
     async run(tasks, onDone) {
       const orders: Order<Item>[] = [];
@@ -77,8 +86,8 @@ export async function dispatchJob<Item extends Blob>(
   schedule: Schedule,
   blobs: JobBlobs<Item>,
   dispatcher: Dispatcher<Item>,
-  onProgress: JobOptions["onProgress"],
+  options: JobOptions,
 ): Promise<Outcome> {
-  onProgress?.(0);
-  return conclude(schedule, backendOf(schedule, blobs, dispatcher), blobs, onProgress);
+  options.onProgress?.(0);
+  return conclude(schedule, backendOf(schedule, blobs, dispatcher), blobs, options);
 }

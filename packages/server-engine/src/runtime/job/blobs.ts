@@ -82,6 +82,9 @@ export function inputReader(
   const { layout } = config;
   const count = layout.groups * inputCount(config);
   if (inputs.length !== count) refuse(`The plan takes ${count} ciphertexts, but the job has ${inputs.length}.`);
-  const expected = request.storage?.stored ?? { ringDimension: chain.ringDimension, ...shapes.input, layout };
-  return async (index, room) => checkInput(await inputs[index].read(room), expected, keySet);
+  const planned = { ringDimension: chain.ringDimension, ...shapes.input, layout };
+  // A stored column's edges come with each job.
+  const expected = (index: number): Stored =>
+    layout.version === 1 || index < layout.parts ? (request.storage?.stored ?? planned) : planned;
+  return async (index, room) => checkInput(await inputs[index].read(room), expected(index), keySet);
 }

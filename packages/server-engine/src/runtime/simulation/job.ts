@@ -3,8 +3,9 @@ import { Gaussians } from "../../evaluator/gaussians.ts";
 import { run } from "../../evaluator/program.ts";
 import { Simulator } from "../../evaluator/simulator.ts";
 import type { Design } from "../../planner/design.ts";
-import { type Setting, traceTask } from "../../planner/tasks.ts";
-import { execute, scheduleOf } from "../job/schedule.ts";
+import { programOf, type Setting } from "../../planner/tasks.ts";
+import { type Backend, execute, type Refresher } from "../job/execute.ts";
+import { scheduleOf } from "../job/schedule.ts";
 
 /** Runs a whole job in the simulator, from the slots of its inputs to those of its results. For tests and benchmarks. */
 export async function simulateJob(
@@ -15,16 +16,23 @@ export async function simulateJob(
   const { shapes, request } = design;
   const simulator = new Simulator(design.chain, await Gaussians.from(seed));
   let current: Setting = design;
-  return execute(scheduleOf(design), {
+  const backend: Backend<Float64Array> = {
     async begin(setting) {
       current = setting;
     },
     load: async (name, index) => simulator.encrypt(name, inputs[index], shapes.input.scale, request.encryption),
+    put: async (name, slots) => simulator.encrypt(name, slots, 1),
     async run([task]) {
-      run(traceTask(current, task).program(), simulator);
+      run(programOf(current, task), simulator);
       return 1;
     },
     unload: async (name) => simulator.decrypt(name, shapes.result),
     forget: async (unwanted) => simulator.forget(unwanted),
-  });
+  };
+  // The simulator refreshes on its own, and only needs the names to exist.
+  const refresh: Refresher = async (exchanges) => {
+    for (const name of exchanges.flatMap(({ share, mask }) => [share, mask]))
+      await backend.put(name, new Float64Array());
+  };
+  return execute(scheduleOf(design), backend, { refresh });
 }

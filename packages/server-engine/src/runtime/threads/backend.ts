@@ -5,16 +5,22 @@ import type { SwitchingKey } from "../../evaluator/encrypted/key-switch.ts";
 import { allocatePair } from "../../evaluator/encrypted/workspace.ts";
 import type { Program } from "../../evaluator/program.ts";
 import { MAX_TEAM, namesOf, taskBlocks } from "../../planner/memory.ts";
-import { type Setting, type Task, traceTask } from "../../planner/tasks.ts";
+import { programOf, type Setting, type Task } from "../../planner/tasks.ts";
 import type { Room } from "../job/blobs.ts";
-import type { Backend } from "../job/schedule.ts";
+import type { Backend } from "../job/execute.ts";
 import type { KeyCache } from "./key-cache.ts";
 import { type Pool, settle } from "./pool.ts";
 import { Store } from "./store.ts";
 
+/** What a job has while the turn is its own. */
+export interface Machinery {
+  readonly pool: Pool;
+  readonly keyCache: KeyCache;
+  readonly keys: readonly SwitchingKey[];
+}
+
 export interface ThreadedJob {
   readonly setting: Setting;
-  readonly keys: readonly SwitchingKey[];
   readonly input: (index: number, room: Room) => Promise<PackedCiphertext>;
   /** The heap stays within this many blocks, unless a single task needs more. */
   readonly budget: number;
@@ -24,13 +30,15 @@ export interface ThreadedJob {
 
 /** Runs tasks in waves: one thread each while there are enough of them, and teams that split the limbs otherwise. */
 export class ThreadedBackend implements Backend<PackedCiphertext> {
-  readonly #pool: Pool;
-  readonly #keyCache: KeyCache;
+  #pool: Pool;
+  #keyCache: KeyCache;
+  #keys: readonly SwitchingKey[];
   readonly #job: ThreadedJob;
   readonly #store: Store;
   #setting: Setting;
 
-  constructor(pool: Pool, keyCache: KeyCache, job: ThreadedJob) {
+  constructor({ pool, keyCache, keys }: Machinery, job: ThreadedJob) {
+    this.#keys = keys;
     this.#pool = pool;
     this.#keyCache = keyCache;
     this.#job = job;
@@ -40,14 +48,13 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
 
   async begin(setting: Setting): Promise<void> {
     this.#setting = setting;
-    await this.#pool.askAll("prepare", () => ({ setting, keys: this.#job.keys }));
+    await this.#pool.askAll("prepare", () => ({ setting, keys: this.#keys }));
   }
 
   async load(name: string, index: number): Promise<void> {
     await this.put(name, await this.#job.input(index, this.#keyCache.room));
   }
 
-  /** Sets a named value, or adds to it. */
   async put(name: string, ciphertext: PackedCiphertext): Promise<void> {
     this.#job.checkpoint();
     const { heap } = this.#keyCache;
@@ -67,7 +74,7 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     const { heap } = this.#keyCache;
     const programs = this.#nextWave(tasks);
     const size = this.#teamSize(programs.length);
-    const specs = this.#job.keys.map(({ spec }) => spec);
+    const specs = this.#keys.map(({ spec }) => spec);
     const sizes = programs.map((program) => workspaceBlocks(program, specs, size));
     const limit = this.#job.budget - sizes.reduce((sum, blocks) => sum + blocks, 0);
     const { named, blank } = await this.#store.fetch(programs.flatMap(namesOf), limit);
@@ -100,6 +107,17 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     return this.#store.forget(unwanted);
   }
 
+  /** Gives up all its memory. Only `resume` and `close` may follow. */
+  suspend(): Promise<void> {
+    return this.#store.vacate();
+  }
+
+  async resume({ pool, keyCache, keys }: Machinery): Promise<void> {
+    [this.#pool, this.#keyCache, this.#keys] = [pool, keyCache, keys];
+    this.#store.moveTo(keyCache.heap, pool.memory);
+    await this.begin(this.#setting);
+  }
+
   close(): Promise<void> {
     return this.#store.close();
   }
@@ -110,12 +128,12 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
 
   /** As many tasks as there are threads and room for, but no more than divides the threads without leaving many idle. */
   #nextWave(tasks: readonly Task[]): Program[] {
-    const { setting, keys, budget } = this.#job;
-    const specs = keys.map(({ spec }) => spec);
+    const { setting, budget } = this.#job;
+    const specs = this.#keys.map(({ spec }) => spec);
     let room = budget - (this.#keyCache.heap.blocksInUse - this.#store.blocks);
     const wave: Program[] = [];
     for (const task of tasks.slice(0, this.#pool.size)) {
-      const program = traceTask(this.#setting, task).program();
+      const program = programOf(this.#setting, task);
       room -= taskBlocks(program, setting.shapes, specs, this.#teamSize(wave.length + 1));
       if (wave.length > 0 && room < 0) break;
       wave.push(program);

@@ -1,18 +1,35 @@
 import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { blockBytes, type Chain } from "@blindrank/ckks";
-import { inputFormat, throwIfCancelled } from "@blindrank/shared-protocol";
+import { cancelled, inputFormat, throwIfCancelled } from "@blindrank/shared-protocol";
 import { familyOf } from "../../circuit/context.ts";
 import { stepsOf } from "../../evaluator/program.ts";
-import { type Task, traceTask } from "../../planner/tasks.ts";
+import { programOf, type Task } from "../../planner/tasks.ts";
 import type { WorkSetting } from "../distributed/dispatch.ts";
 import { type Blob, inputReader, type JobBlobs } from "../job/blobs.ts";
+import type { KeyHolderLine } from "../job/exchange.ts";
 import { conclude, type Outcome } from "../job/outcome.ts";
 import type { Schedule } from "../job/schedule.ts";
 import type { CheckedOptions, JobOptions } from "../options.ts";
-import { ThreadedBackend, type ThreadedJob } from "./backend.ts";
+import { type Machinery, ThreadedBackend, type ThreadedJob } from "./backend.ts";
 import { KeyCache } from "./key-cache.ts";
 import { Pool } from "./pool.ts";
 import { Turns } from "./turns.ts";
+
+/** Throws as soon as a signal is aborted, whether or not the work ever ends. */
+function unlessAborted<Result>(work: Promise<Result>, signals: readonly AbortSignal[]): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const cancel = (): void => reject(cancelled(signals.find(({ aborted }) => aborted)?.reason));
+    if (signals.some(({ aborted }) => aborted)) cancel();
+    for (const signal of signals) signal.addEventListener("abort", cancel);
+    work.then(resolve, reject).finally(() => {
+      for (const signal of signals) signal.removeEventListener("abort", cancel);
+    });
+  });
+}
+
+/** A job that has waited this long in all for its key holder, since it got the turn, gives way to any other. */
+export const PATIENCE_MS = 2000;
 
 /** This machine's threads and memory. Jobs and tasks take turns, and each uses all the threads. */
 export class Processor {
@@ -32,8 +49,8 @@ export class Processor {
   /** A whole job. */
   async evaluate(schedule: Schedule, blobs: JobBlobs, options: JobOptions = {}): Promise<Outcome> {
     const input = inputReader(schedule, blobs);
-    return this.#inTurn(schedule, blobs.keys, input, options, (backend) =>
-      conclude(schedule, backend, blobs, options.onProgress),
+    return this.#inTurn(schedule, blobs.keys, input, options, (backend, refresh) =>
+      conclude(schedule, backend, blobs, { ...options, refresh }),
     );
   }
 
@@ -67,7 +84,7 @@ export class Processor {
         for (const blob of blobs) await backend.put(name, inputFormat.decode(await blob.read()).ciphertext);
       }
       await backend.run([task]);
-      const steps = stepsOf(traceTask(setting, task).program(), "write");
+      const steps = stepsOf(programOf(setting, task), "write");
       const [writes, packed] = [new Map<string, Uint8Array>(), new Map<string, Uint8Array>()];
       for (const name of new Set(steps.map((step) => step.name))) {
         // Names that get the same registers in the same shape get the very same bytes.
@@ -93,29 +110,70 @@ export class Processor {
     setting: WorkSetting,
     keyBlobs: readonly Blob[],
     input: ThreadedJob["input"],
-    { signal, onProgress }: JobOptions,
-    work: (backend: ThreadedBackend) => Promise<Result>,
+    { signal, onProgress, refresh: line }: JobOptions,
+    work: (backend: ThreadedBackend, line: KeyHolderLine | undefined) => Promise<Result>,
   ): Promise<Result> {
     const signals = signal ? [signal, this.#closing.signal] : [this.#closing.signal];
     const checkpoint = (): void => signals.forEach(throwIfCancelled);
     const interrupt = (): void => this.#pool.stop();
-    const release = await this.#turns.take(signals);
-    for (const each of signals) each.addEventListener("abort", interrupt);
+    let release: (() => void) | undefined;
+    let waitedMs = 0;
+
+    const arrive = async (): Promise<void> => {
+      release = await this.#turns.take(signals);
+      waitedMs = 0;
+      for (const each of signals) each.addEventListener("abort", interrupt);
+    };
+    const machinery = async (): Promise<Machinery> => {
+      const keyCache = await this.#enter(setting.chain);
+      return { pool: this.#pool, keyCache, keys: await keyCache.hold(setting.specs, keyBlobs, checkpoint) };
+    };
+    const leave = (): void => {
+      for (const each of signals) each.removeEventListener("abort", interrupt);
+      release?.();
+      release = undefined;
+    };
+    const askPatiently = async (
+      backend: ThreadedBackend,
+      ask: KeyHolderLine,
+      request: Uint8Array,
+    ): Promise<Uint8Array> => {
+      const start = performance.now();
+      const reply = unlessAborted(ask(request), signals);
+      if (await this.#mustGiveWay(reply, PATIENCE_MS - waitedMs)) {
+        await backend.suspend();
+        leave();
+        await reply;
+        await arrive();
+        await backend.resume(await machinery());
+      } else waitedMs += performance.now() - start;
+      return reply;
+    };
+
+    await arrive();
     let backend: ThreadedBackend | undefined;
     try {
       onProgress?.(0);
-      const keyCache = await this.#enter(setting.chain);
-      const keys = await keyCache.hold(setting.specs, keyBlobs, checkpoint);
-      const budget = this.#options.memoryBytes / blockBytes(keyCache.ringDimension);
-      backend = new ThreadedBackend(this.#pool, keyCache, { setting, keys, input, budget, checkpoint });
-      return await work(backend);
+      const budget = this.#options.memoryBytes / blockBytes(setting.chain.ringDimension);
+      const own = new ThreadedBackend(await machinery(), { setting, input, budget, checkpoint });
+      backend = own;
+      return await work(own, line && ((request) => askPatiently(own, line, request)));
     } catch (error) {
       checkpoint();
       throw error;
     } finally {
-      for (const each of signals) each.removeEventListener("abort", interrupt);
-      await Promise.resolve(backend?.close()).finally(release);
+      await Promise.resolve(backend?.close()).finally(leave);
     }
+  }
+
+  /** Whether, before the reply comes, patience has run out and another job wants the turn. */
+  async #mustGiveWay(reply: Promise<unknown>, patienceMs: number): Promise<boolean> {
+    const replied = new AbortController();
+    const end = (): void => replied.abort();
+    reply.then(end, end);
+    if (patienceMs > 0) await sleep(patienceMs, undefined, { signal: replied.signal }).catch(() => {});
+    await this.#turns.contested(replied.signal);
+    return !replied.signal.aborted;
   }
 
   async #enter(chain: Chain): Promise<KeyCache> {

@@ -13,8 +13,8 @@ export interface Fetched {
 
 /** The named values of one job. When they outgrow the budget, the least recently used wait on disk, still encrypted. */
 export class Store {
-  readonly #heap: Heap;
-  readonly #memory: WebAssembly.Memory;
+  #heap: Heap;
+  #memory: WebAssembly.Memory;
   readonly #limbBytes: number;
   readonly #shapes: Shapes;
   /** In order of last use. */
@@ -56,6 +56,17 @@ export class Store {
       fetched.named.set(name, pair);
     }
     return fetched;
+  }
+
+  /** Moves every value to the disk, so that another job can have the memory. */
+  async vacate(): Promise<void> {
+    for (const [name, pair] of this.#resident) await this.#spill(name, pair);
+  }
+
+  /** After `vacate`. */
+  moveTo(heap: Heap, memory: WebAssembly.Memory): void {
+    this.#heap = heap;
+    this.#memory = memory;
   }
 
   async forget(unwanted: (name: string) => boolean): Promise<void> {

@@ -5,6 +5,22 @@ export class Turns {
   /** The first has the turn. */
   readonly #line = new Set<() => void>();
 
+  readonly #onArrival = new Set<() => void>();
+
+  /** Resolves once somebody is waiting for the turn, or once `signal` is aborted. */
+  async contested(signal: AbortSignal): Promise<void> {
+    if (this.#line.size > 1 || signal.aborted) return;
+    await new Promise<void>((resolve) => {
+      const done = (): void => {
+        this.#onArrival.delete(done);
+        signal.removeEventListener("abort", done);
+        resolve();
+      };
+      this.#onArrival.add(done);
+      signal.addEventListener("abort", done);
+    });
+  }
+
   get free(): boolean {
     return this.#line.size === 0;
   }
@@ -22,6 +38,7 @@ export class Turns {
       next?.();
     };
     if (this.#line.add(wake).size === 1) wake();
+    else for (const notify of this.#onArrival) notify();
     for (const signal of signals) signal.addEventListener("abort", wake);
     await woken;
     for (const signal of signals) signal.removeEventListener("abort", wake);

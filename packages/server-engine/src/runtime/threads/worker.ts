@@ -7,7 +7,7 @@ import { EncryptedMachine } from "../../evaluator/encrypted/machine.ts";
 import { loadCiphertext, loadKey, unloadCiphertext } from "../../evaluator/encrypted/transfer.ts";
 import { BlockList, Workspace } from "../../evaluator/encrypted/workspace.ts";
 import { run } from "../../evaluator/program.ts";
-import { traceTask } from "../../planner/tasks.ts";
+import { programOf } from "../../planner/tasks.ts";
 import { clocked } from "./kernel-clock.ts";
 import { loaderOf } from "./kernels.ts";
 import type { Orders, Reply, WorkerData } from "./orders.ts";
@@ -56,7 +56,7 @@ const orders: Orders = {
   },
   run({ task, team, seat, named, workspace }) {
     const space = new Workspace(ring, new ThreadTeam(signals, team, seat.size, seat.member), new BlockList(workspace));
-    run(traceTask(job.setting, task).program(), new EncryptedMachine(space, encoder, job.keys, named));
+    run(programOf(job.setting, task), new EncryptedMachine(space, encoder, job.keys, named));
   },
 };
 
