@@ -205,7 +205,13 @@ export class Collections {
       .list(id, charter.rules.capacity, 0)
       .flatMap(({ receipt }) => this.#storage.blobs.heldBy(entryHolder(id, receipt)));
     const request = collectionRequest(charter.rules, inputs.length, charter.stored);
-    return { request, inputs, keySet, collection: { id, publicKey: { space: owner, hash: charter.publicKey } } };
+    return {
+      request,
+      inputs,
+      storedInputs: inputs.length,
+      keySet,
+      collection: { id, publicKey: { space: owner, hash: charter.publicKey } },
+    };
   }
 
   keySetOf(caller: Caller, id: string): string {

@@ -4,8 +4,9 @@ import {
   checkPreferences,
   checkRequest,
   type Dataset,
-  type DatasetTerms,
+  edgesOf,
   type InputOf,
+  joinHashes,
   type Piece,
   type Plan,
   type Stored,
@@ -14,6 +15,7 @@ import {
 import { forbidden } from "./access/callers.ts";
 import { checkJobLimits, type JobLimits } from "./jobs/admission.ts";
 import type { Subject } from "./jobs/subject.ts";
+import type { BlobName } from "./storage/blobs.ts";
 import { PAGE_SIZE } from "./storage/database.ts";
 import type { Storage } from "./storage/storage.ts";
 
@@ -33,14 +35,14 @@ export class Datasets {
     this.#planning = planning;
   }
 
-  async plan(owner: string, terms: DatasetTerms): Promise<Plan> {
+  async plan(owner: string, terms: InputOf<"datasets.plan">): Promise<Plan> {
     if (terms.input.kind === "samples" || ("batch" in terms.input && terms.input.batch > 1)) {
       throw new BlindrankError(
         "INVALID_INPUT",
         "A dataset is one column of numbers or labels. Upload each on its own.",
       );
     }
-    const planned = await this.#planning.plan(datasetRequest(terms));
+    const planned = await this.#planning.plan(datasetRequest(terms, checkPreferences(terms.preferences)));
     // Admitted as its hardest job, so that nothing is stored that could never be asked.
     checkJobLimits(planned, this.#limits);
     const { plan } = planned;
@@ -48,10 +50,9 @@ export class Datasets {
     return plan;
   }
 
-  async create(
-    owner: string,
-    { id, name, keySet, input, allow, inputs, sealed }: InputOf<"datasets.create">,
-  ): Promise<void> {
+  async create(owner: string, message: InputOf<"datasets.create">): Promise<void> {
+    const { id, name, keySet, input, allow, preferences, sealed } = message;
+    const inputs = joinHashes(message);
     const { database, blobs } = this.#storage;
     const names = [sealed, ...inputs].map((hash) => ({ space: owner, hash }));
     const isDone = (): boolean => {
@@ -62,7 +63,7 @@ export class Datasets {
       return held.length > 0;
     };
     if (isDone()) return;
-    const stored = storedOf(await this.plan(owner, { input, allow }));
+    const stored = storedOf(await this.plan(owner, { input, allow, preferences }));
     if (inputs.length !== stored.layout.parts) {
       throw new BlindrankError(
         "INVALID_MESSAGE",
@@ -112,7 +113,12 @@ export class Datasets {
     });
   }
 
-  subject(owner: string, id: string, queries: unknown, preferences: unknown): Subject {
+  subject(
+    owner: string,
+    id: string,
+    { queries, preferences }: Pick<InputOf<"plan">, "queries" | "preferences">,
+    uploads: readonly BlobName[],
+  ): Subject {
     const { dataset, stored } = this.#find(owner, id);
     const request = checkRequest({ ...checkPreferences(preferences), input: dataset.input, queries });
     const refused = request.queries.find(({ type }) => !dataset.allow.includes(type));
@@ -121,7 +127,14 @@ export class Datasets {
         `The dataset does not allow ${refused.type}. Ask for ${dataset.allow.join(", ")}, or upload it again.`,
       );
     const inputs = this.#storage.blobs.heldBy(holderOf(owner, id)).slice(1);
-    return { request: { ...request, storage: { contributed: false, stored } }, inputs, keySet: dataset.keySet };
+    // A histogram brings its edges. No other query has inputs of its own, and any that come with it are ignored.
+    const edges = edgesOf(request.queries).length > 0 ? uploads : [];
+    return {
+      request: { ...request, storage: { contributed: false, stored } },
+      inputs: [...inputs, ...edges],
+      storedInputs: inputs.length,
+      keySet: dataset.keySet,
+    };
   }
 
   #find(owner: string, id: string): { dataset: Dataset; stored: Stored } {

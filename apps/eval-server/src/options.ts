@@ -28,6 +28,8 @@ export interface ServerOptions extends Pick<EngineOptions, "threads" | "kernels"
   readonly storageBytes?: number | undefined;
   /** By the plan's estimate; 6 hours by default. */
   readonly maxJobSeconds?: number | undefined;
+  /** How long a job waits for its key holder to answer one refresh, before it fails; 120 by default. */
+  readonly refreshSeconds?: number | undefined;
   /** Jobs that wait or run; 64 by default. */
   readonly maxQueued?: number | undefined;
   /** For each owner, organiser and contributor; 20,000 by default. */
@@ -67,6 +69,7 @@ const optionsSchema = z.object({
     .number()
     .positive()
     .default(6 * 3600),
+  refreshSeconds: z.number().positive().max(86_400).default(120),
   maxQueued: z.int().min(1).default(64),
   requestsPerMinute: z.int().min(1).default(20_000),
   logLevel: z.enum(LOG_LEVELS).default("error"),

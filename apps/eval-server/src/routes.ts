@@ -1,10 +1,12 @@
 // What each route does. Who may call which is in access/callers.ts.
+
 import type { Planning } from "@blindrank/server-engine/hosting";
 import {
   BlindrankError,
   charterFormat,
   checkRequest,
   type InputOf,
+  joinHashes,
   type OutputOf,
   type Route,
   type Service,
@@ -46,17 +48,18 @@ function subjectOf(
   if (collection !== undefined) return collections.subject(caller, collection);
   if (caller.role !== "owner")
     throw forbidden("This token is for one collection alone. Use an owner's token for anything else.");
-  if (dataset !== undefined) return datasets.subject(caller.owner, dataset, queries, preferences);
-  return { request: checkRequest(request), inputs: inputs.map((hash) => ({ space: caller.owner, hash })) };
+  const uploads = inputs.map((hash) => ({ space: caller.owner, hash }));
+  if (dataset !== undefined) return datasets.subject(caller.owner, dataset, { queries, preferences }, uploads);
+  return { request: checkRequest(request), inputs: uploads };
 }
 
 function handlersOf(parts: Parts, caller: Caller): Handlers {
   const { storage, planning, queue, datasets, collections } = parts;
-  const { owner } = caller;
+  const { owner, session = "" } = caller;
   // Only a coordinator gives out the tokens that the routes for workers need.
   const coordinator = parts.coordinator as Coordinator;
   const accountOf = (chunk: InputOf<"blobs.put">): Account => {
-    if (caller.role === "worker") return coordinator.account;
+    if (caller.role === "worker") return coordinator.accountOf(session);
     return caller.role === "contributor" ? collections.accountFor(caller, chunk) : { space: owner, owner };
   };
   const own = (keySet: string): string => {
@@ -76,8 +79,9 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
     },
     "keys.register": ({ keySet, hash }) => storage.keys.register(owner, own(keySet), hash),
 
-    "jobs.submit": (input) => queue.submit(caller, input, () => subjectOf(parts, caller, input, input.inputs)),
+    "jobs.submit": (input) => queue.submit(caller, input, () => subjectOf(parts, caller, input, joinHashes(input))),
     "jobs.status": ({ job, waitMs }) => queue.status(caller, job, waitMs),
+    "jobs.refresh": (input) => queue.refresh(caller, input),
     "jobs.result": ({ job, offset }) => queue.result(caller, job, offset),
     "jobs.remove": ({ job }) => queue.remove(caller, job),
 
@@ -107,10 +111,10 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
         collections.delete(owner, id);
       }),
 
-    "work.describe": ({ task }) => coordinator.describe(task),
-    "work.read": ({ hash, offset }) => coordinator.read(hash, offset),
-    "work.finish": ({ task, writes }) => coordinator.finish(task, writes),
-    "work.fail": ({ task, code, message }) => coordinator.fail(task, new BlindrankError(code, message)),
+    "work.describe": ({ task }) => coordinator.describe(session, task),
+    "work.read": ({ hash, offset }) => coordinator.read(session, hash, offset),
+    "work.finish": ({ task, writes }) => coordinator.finish(session, task, writes),
+    "work.fail": ({ task, code, message }) => coordinator.fail(session, task, new BlindrankError(code, message)),
   };
 }
 

@@ -77,7 +77,7 @@ async function assemble(options: ServerOptions, opened: (() => unknown)[]): Prom
   opened.push(() => Promise.all([executor.close(), planning.close()]));
 
   const [tokens, records] = [new Tokens(storage.database, settings.token), new JobRecords(storage)];
-  const jobParts = { storage, records, planning, executor, monitor };
+  const jobParts = { storage, records, planning, executor, monitor, refreshSeconds: settings.refreshSeconds };
   const runner = new Runner(jobParts);
   const [datasets, collections] = [new Datasets(storage, planning, settings), new Collections(storage, tokens)];
   const parts = { storage, planning, queue: new Queue(jobParts, runner, settings), datasets, collections, coordinator };
@@ -103,7 +103,7 @@ async function assemble(options: ServerOptions, opened: (() => unknown)[]): Prom
     hosts: [settings.host, ...settings.hosts],
     page: settings.page === undefined ? undefined : await readPage(settings.page),
     monitor,
-    identify: (token) => (coordinator?.admits(token) ? { role: "worker", owner: "" } : tokens.identify(token)),
+    identify: (token) => coordinator?.identify(token) ?? tokens.identify(token),
     serviceFor: (caller) => serviceFor(parts, caller),
   });
   opened.push(() => Promise.all([runner.stop(), drain(app)]));

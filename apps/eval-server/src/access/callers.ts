@@ -4,6 +4,8 @@ import { BlindrankError, type Route } from "@blindrank/shared-protocol";
 export interface Caller {
   readonly role: "owner" | "organiser" | "contributor" | "worker";
   readonly owner: string;
+  /** A worker's job. */
+  readonly session?: string;
   readonly collection?: string | undefined;
 }
 

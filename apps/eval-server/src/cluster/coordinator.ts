@@ -7,6 +7,7 @@ import {
   type PlannedJob,
 } from "@blindrank/server-engine/hosting";
 import { type Assignment, BlindrankError, type Piece, randomId, throwIfCancelled } from "@blindrank/shared-protocol";
+import type { Caller } from "../access/callers.ts";
 import type { Executor, StoredBlob } from "../jobs/executor.ts";
 import type { Account } from "../storage/blobs.ts";
 import { Damaged } from "../storage/files.ts";
@@ -14,7 +15,7 @@ import { sha256 } from "../storage/hashing.ts";
 import type { Storage } from "../storage/storage.ts";
 import type { Flows } from "./flows.ts";
 
-/** Where a job's passing values lie. One job runs at a time, and the space is emptied around each. */
+/** Where a job's passing values lie. Each job has a space that begins so, which is emptied at its end. */
 const WORK_SPACE = "work in progress";
 
 interface Pending {
@@ -23,9 +24,10 @@ interface Pending {
   readonly failed: (error: unknown) => void;
 }
 
-/** What workers may see of the job that is running. */
+/** What workers may see of a job that is running. */
 interface Session {
   readonly token: string;
+  readonly space: string;
   readonly keys: readonly StoredBlob[];
   readonly readable: Set<string>;
   readonly pending: Map<string, Pending>;
@@ -40,33 +42,38 @@ function json(value: unknown): Uint8Array {
 export class Coordinator implements Executor {
   readonly #storage: Storage;
   readonly #flows: Flows;
-  #session: Session | undefined;
+  /** By the hash of their token. There are several while jobs wait for their key holders. */
+  readonly #sessions = new Map<string, Session>();
 
   constructor(storage: Storage, flows: Flows) {
     this.#storage = storage;
     this.#flows = flows;
-    storage.blobs.dropSpace(WORK_SPACE);
+    storage.blobs.dropSpacesFrom(WORK_SPACE);
   }
 
   /** A chunk that arrives just as its job ends is refused, since nothing would clear it away. */
-  get account(): Account {
-    if (!this.#session) throw new BlindrankError("UNAUTHORIZED", "The task's job is over. Drop the task.");
-    return { space: WORK_SPACE };
+  accountOf(name: string): Account {
+    const session = this.#sessions.get(name);
+    if (!session) throw new BlindrankError("UNAUTHORIZED", "The task's job is over. Drop the task.");
+    return { space: session.space };
   }
 
-  admits(token: string): boolean {
-    return this.#session !== undefined && sha256(token) === sha256(this.#session.token);
+  identify(token: string): Caller | undefined {
+    const session = sha256(token);
+    return this.#sessions.has(session) ? { role: "worker", owner: "", session } : undefined;
   }
 
   async evaluate(
     schedule: PlannedJob["schedule"],
     jobBlobs: JobBlobs<StoredBlob>,
-    { signal, onProgress }: JobOptions,
+    options: JobOptions,
   ): Promise<Outcome> {
     const { blobs, uploads } = this.#storage;
     const { keys, inputs } = jobBlobs;
+    const [token, space] = [randomId(), `${WORK_SPACE} ${randomId()}`];
     const session: Session = {
-      token: randomId(),
+      token,
+      space,
       keys,
       readable: new Set([...keys, ...inputs].map(({ id }) => id)),
       pending: new Map(),
@@ -76,36 +83,41 @@ export class Coordinator implements Executor {
     const uses = new Map<string, number>();
     const dispatcher: Dispatcher<StoredBlob> = {
       begin: async (setting) => {
-        session.setting = (await uploads.store(this.account, json(setting))).hash;
+        session.setting = (await uploads.store({ space }, json(setting))).hash;
         this.#keep(session, session.setting);
       },
       run: async (orders, onDone) => {
-        const writes = await this.#runStage(session, orders, onDone, signal);
+        const writes = await this.#runStage(session, orders, onDone, options.signal);
         for (const { id } of writes.flatMap((written) => [...written.values()])) uses.set(id, (uses.get(id) ?? 0) + 1);
         return writes;
+      },
+      store: async (bytes) => {
+        const { hash } = await uploads.store({ space }, bytes);
+        uses.set(hash, (uses.get(hash) ?? 0) + 1);
+        return this.#keep(session, hash);
       },
       release(released) {
         for (const { id } of released) uses.set(id, (uses.get(id) ?? 0) - 1);
         const unused = released.filter(({ id }) => uses.get(id) === 0);
         // A task that runs twice may still ask for them, and must not take their absence for damage.
         for (const { id } of unused) session.readable.delete(id);
-        blobs.drop(unused.map(({ id }) => ({ space: WORK_SPACE, hash: id })));
+        blobs.drop(unused.map(({ id }) => ({ space, hash: id })));
       },
     };
-    this.#session = session;
+    this.#sessions.set(sha256(token), session);
     try {
-      return await dispatchJob(schedule, jobBlobs, dispatcher, onProgress);
+      return await dispatchJob(schedule, jobBlobs, dispatcher, options);
     } finally {
-      this.#session = undefined;
-      blobs.dropSpace(WORK_SPACE);
+      this.#sessions.delete(sha256(token));
+      blobs.dropSpace(space);
     }
   }
 
-  describe(task: string): Assignment | null {
-    const session = this.#session;
+  describe(name: string, task: string): Assignment | null {
+    const session = this.#sessions.get(name);
     const order = session?.pending.get(task)?.order;
     if (!session || !order) return null;
-    const reads = [...order.reads].map(([name, summands]) => [name, summands.map(({ id }) => id)]);
+    const reads = [...order.reads].map(([value, summands]) => [value, summands.map(({ id }) => id)]);
     return {
       setting: session.setting,
       task: json(order.task),
@@ -114,8 +126,8 @@ export class Coordinator implements Executor {
     };
   }
 
-  async read(hash: string, offset: number): Promise<Piece> {
-    const session = this.#session;
+  async read(name: string, hash: string, offset: number): Promise<Piece> {
+    const session = this.#sessions.get(name);
     if (!session?.readable.has(hash))
       throw new BlindrankError("NOT_FOUND", "The running job has no such blob. Drop the task.");
     try {
@@ -128,31 +140,31 @@ export class Coordinator implements Executor {
   }
 
   /** A task may run twice, if its first worker only seemed dead. The first to finish counts. */
-  finish(task: string, writes: Readonly<Record<string, string>>): void {
-    const session = this.#session;
+  finish(name: string, task: string, writes: Readonly<Record<string, string>>): void {
+    const session = this.#sessions.get(name);
     const pending = session?.pending.get(task);
     if (!session || !pending) return;
-    const written = pending.order.writes.map((name) => {
-      const hash = writes[name] ?? "";
-      this.#storage.blobs.sizeOf({ space: WORK_SPACE, hash });
-      this.#keep(session, hash);
-      return [name, { id: hash, read: () => this.#storage.blobs.read(hash) }] as const;
+    const written = pending.order.writes.map((value) => {
+      const hash = writes[value] ?? "";
+      this.#storage.blobs.sizeOf({ space: session.space, hash });
+      return [value, this.#keep(session, hash)] as const;
     });
     session.pending.delete(task);
     pending.done(new Map(written));
   }
 
-  fail(task: string, error: BlindrankError): void {
-    this.#session?.pending.get(task)?.failed(error);
+  fail(name: string, task: string, error: BlindrankError): void {
+    this.#sessions.get(name)?.pending.get(task)?.failed(error);
   }
 
   async close(): Promise<void> {
     this.#flows.close();
   }
 
-  #keep(session: Session, hash: string): void {
-    session.readable.add(hash);
-    this.#storage.blobs.hold(`work ${hash}`, [{ space: WORK_SPACE, hash }]);
+  #keep({ readable, space }: Session, hash: string): StoredBlob {
+    readable.add(hash);
+    this.#storage.blobs.hold(`${space} ${hash}`, [{ space, hash }]);
+    return { id: hash, read: () => this.#storage.blobs.read(hash) };
   }
 
   async #runStage(

@@ -6,6 +6,7 @@ import {
   type Piece,
   type Plan,
   randomId,
+  refreshReplyFormat,
 } from "@blindrank/shared-protocol";
 import { type Caller, forbidden } from "../access/callers.ts";
 import { OVERHEAD_BYTES } from "../storage/blobs.ts";
@@ -69,7 +70,8 @@ export class Queue {
     checkJobLimits(planned, this.#limits);
     this.#checkQueue();
     const subject = subjectOf();
-    if (!request.storage) for (const name of subject.inputs) this.#storage.blobs.sizeOf(name);
+    // Stored inputs are held, and damage to them is for the job to report.
+    for (const name of subject.inputs.slice(subject.storedInputs ?? 0)) this.#storage.blobs.sizeOf(name);
     const { ringDimension, keys: specs } = planned.plan;
     const keys = this.#storage.keys.find(owner, keySet, ringDimension, specs).map((name, i) => {
       if (!name) throw missingKey(ringDimension, specs[i]);
@@ -82,19 +84,26 @@ export class Queue {
 
   async status(caller: Caller, id: string, waitMs: number): Promise<JobStatus> {
     const job = this.#find(caller, id);
-    const { endings, stopping } = this.#runner;
-    if (!job.ending && !stopping.aborted) {
+    const { news, stopping } = this.#runner;
+    if (!job.ending && !stopping.aborted && !this.#runner.running.get(job.place)?.line.request) {
       await new Promise<void>((resolve) => {
         const done = (): void => {
           clearTimeout(timer);
-          endings.off(String(job.place), done).off("stop", done);
+          news.off(String(job.place), done).off("stop", done);
           resolve();
         };
         const timer = setTimeout(done, waitMs);
-        endings.on(String(job.place), done).on("stop", done);
+        news.on(String(job.place), done).on("stop", done);
       });
     }
     return this.#runner.statusOf(this.#find(caller, id));
+  }
+
+  refresh(caller: Caller, { job: id, reply, waitMs }: InputOf<"jobs.refresh">): Promise<JobStatus> {
+    const { place } = this.#find(caller, id);
+    const decoded = refreshReplyFormat.decode(reply);
+    this.#runner.running.get(place)?.line.take(reply, decoded);
+    return this.status(caller, id, waitMs);
   }
 
   result(caller: Caller, id: string, offset: number): Promise<Piece> {
@@ -122,15 +131,15 @@ export class Queue {
   }
 
   #discard(job: JobRecord): void {
-    const { running, endings } = this.#runner;
+    const { running, news } = this.#runner;
     this.#records.remove(job);
-    if (running?.place === job.place) running.controller.abort();
-    endings.emit(String(job.place));
+    running.get(job.place)?.controller.abort();
+    news.emit(String(job.place));
   }
 
   #checkQueue(): void {
     if (this.#records.waiting < this.#limits.maxQueued) return;
-    const { seconds = 0, progress = 0 } = this.#runner.running ?? {};
+    const { seconds = 0, progress = 0 } = [...this.#runner.running.values()].at(-1) ?? {};
     const retryAfterMs = Math.round(
       Math.min(RETRY_RANGE_MS[1], Math.max(RETRY_RANGE_MS[0], 1000 * seconds * (1 - progress))),
     );

@@ -40,9 +40,11 @@ export class JobRecords {
   }
 
   /** The oldest of the owner who was served longest ago, so that no owner's long line holds the others up. */
-  next(lastServed: ReadonlyMap<string, number>): JobRecord | undefined {
+  next(lastServed: ReadonlyMap<string, number>, underWay: readonly number[]): JobRecord | undefined {
     const firsts = this.#select(
-      "place IN (SELECT min(place) FROM jobs WHERE ending IS NULL GROUP BY owner) ORDER BY place",
+      `place IN (SELECT min(place) FROM jobs WHERE ending IS NULL AND place NOT IN (SELECT value FROM json_each(?))
+        GROUP BY owner) ORDER BY place`,
+      JSON.stringify(underWay),
     );
     return firsts.sort((a, b) => (lastServed.get(a.owner) ?? 0) - (lastServed.get(b.owner) ?? 0))[0];
   }

@@ -1,6 +1,12 @@
 import { EventEmitter } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type JobBlobs, missingKey, type PlannedJob, type Planning } from "@blindrank/server-engine/hosting";
+import {
+  type JobBlobs,
+  missingKey,
+  PATIENCE_MS,
+  type PlannedJob,
+  type Planning,
+} from "@blindrank/server-engine/hosting";
 import { BlindrankError, type JobStatus, type Plan } from "@blindrank/shared-protocol";
 import { failureOf } from "../failure.ts";
 import type { Monitor } from "../monitor.ts";
@@ -8,6 +14,7 @@ import type { BlobName } from "../storage/blobs.ts";
 import { Damaged } from "../storage/files.ts";
 import type { Storage } from "../storage/storage.ts";
 import type { Executor, StoredBlob } from "./executor.ts";
+import { Line } from "./line.ts";
 import type { JobRecord, JobRecords } from "./records.ts";
 
 /** A job that was under way at this many crashes is taken to be their cause. */
@@ -16,8 +23,8 @@ const MAX_STARTS = 5;
 const PAUSE_MS = 2000;
 
 export interface Running {
-  readonly place: number;
   readonly controller: AbortController;
+  readonly line: Line;
   progress: number;
   /** As planned. */
   seconds: number;
@@ -29,25 +36,32 @@ export interface RunnerParts {
   readonly planning: Planning;
   readonly executor: Executor;
   readonly monitor: Monitor;
+  /** How long a job waits for its key holder to answer one refresh. */
+  readonly refreshSeconds: number;
 }
 
-/** Runs the stored jobs one at a time, since each uses all the threads and the whole memory budget. */
+/**
+ * Runs the stored jobs one at a time, since each uses all the threads and the whole memory budget. But once a job has
+ * waited a while for its key holder, the next one starts beside it, and the executor lets the two take turns.
+ */
 export class Runner {
-  /** Emits a job's place when it has ended, and "stop" when no more will. */
-  readonly endings: EventEmitter = new EventEmitter().setMaxListeners(0);
+  /** Emits a job's place when it has ended or wants a refresh, and "stop" when no more will. */
+  readonly news: EventEmitter = new EventEmitter().setMaxListeners(0);
   readonly #parts: RunnerParts;
   readonly #lastServed = new Map<string, number>();
   readonly #stopping = new AbortController();
   /** Endings that could not be stored. They are told from here until they can be. */
   readonly #unstored = new Map<number, JobStatus>();
-  #running: Running | undefined;
+  readonly #running = new Map<number, Running>();
+  /** By place, until all that belongs to the job is done. */
+  readonly #underWay = new Map<number, Promise<void>>();
   #loop: Promise<void> | undefined;
 
   constructor(parts: RunnerParts) {
     this.#parts = parts;
   }
 
-  get running(): Readonly<Running> | undefined {
+  get running(): ReadonlyMap<number, Readonly<Running>> {
     return this.#running;
   }
 
@@ -56,9 +70,14 @@ export class Runner {
   }
 
   statusOf({ place, ending }: JobRecord): JobStatus {
-    const running = this.#running?.place === place ? this.#running : undefined;
+    const running = this.#running.get(place);
     return (
-      ending ?? this.#unstored.get(place) ?? { state: running ? "running" : "queued", progress: running?.progress ?? 0 }
+      ending ??
+      this.#unstored.get(place) ?? {
+        state: running ? "running" : "queued",
+        progress: running?.progress ?? 0,
+        refresh: running?.line.request,
+      }
     );
   }
 
@@ -71,12 +90,12 @@ export class Runner {
     this.#loop ??= this.#work();
   }
 
-  /** The job under way stays stored as it was, and the next start runs it again. */
+  /** The jobs under way stay stored as they were, and the next start runs them again. */
   async stop(): Promise<void> {
     this.#stopping.abort();
-    this.#running?.controller.abort();
-    this.endings.emit("stop");
-    await this.#loop;
+    for (const { controller } of this.#running.values()) controller.abort();
+    this.news.emit("stop");
+    await Promise.all([this.#loop, ...this.#underWay.values()]);
   }
 
   async #work(): Promise<void> {
@@ -84,40 +103,58 @@ export class Runner {
     await sleep(0);
     while (!this.stopping.aborted) {
       try {
-        const job = this.#parts.records.next(this.#lastServed);
+        const job = this.#parts.records.next(this.#lastServed, [...this.#underWay.keys()]);
         if (!job) break;
         this.#lastServed.set(job.owner, performance.now());
-        await this.#run(job);
+        await new Promise<void>((letNextStart) => {
+          const work = this.#run(job, letNextStart).catch((error) => this.#pauseAfter(error));
+          const done = (): void => {
+            this.#underWay.delete(job.place);
+            letNextStart();
+            // Its ending may not have been stored, and the loop may have ended meanwhile.
+            if (!this.stopping.aborted) this.wake();
+          };
+          this.#underWay.set(job.place, work.then(done));
+        });
       } catch (error) {
-        this.#parts.monitor.onError(error);
-        await sleep(PAUSE_MS, undefined, { signal: this.stopping }).catch(() => {});
+        await this.#pauseAfter(error);
       }
     }
     this.#loop = undefined;
   }
 
-  async #run(job: JobRecord): Promise<void> {
-    const { records, monitor } = this.#parts;
-    const running: Running = { place: job.place, controller: new AbortController(), progress: 0, seconds: 0 };
-    this.#running = running;
+  async #pauseAfter(error: unknown): Promise<void> {
+    this.#parts.monitor.onError(error);
+    await sleep(PAUSE_MS, undefined, { signal: this.stopping }).catch(() => {});
+  }
+
+  async #run(job: JobRecord, letNextStart: () => void): Promise<void> {
+    const { records, monitor, refreshSeconds } = this.#parts;
+    const running: Running = {
+      controller: new AbortController(),
+      line: new Line(job.keySet, refreshSeconds),
+      progress: 0,
+      seconds: 0,
+    };
+    this.#running.set(job.place, running);
     let ending = this.#unstored.get(job.place);
     try {
-      ending ??= await this.#evaluate(job, running);
+      ending ??= await this.#evaluate(job, running, letNextStart);
     } catch (error) {
       if (this.stopping.aborted) records.countStart(job, -1);
       if (running.controller.signal.aborted) return;
       ending = { state: "failed", error: failureOf(error, monitor.onError) };
     } finally {
-      this.#running = undefined;
+      this.#running.delete(job.place);
     }
     if (!this.#unstored.has(job.place)) monitor.jobEnded(job, ending);
     this.#unstored.set(job.place, ending);
-    this.endings.emit(String(job.place));
+    this.news.emit(String(job.place));
     if (ending.state === "failed") records.end(job, ending);
     this.#unstored.delete(job.place);
   }
 
-  async #evaluate(job: JobRecord, running: Running): Promise<JobStatus> {
+  async #evaluate(job: JobRecord, running: Running, letNextStart: () => void): Promise<JobStatus> {
     const { records, planning, executor, storage } = this.#parts;
     if (job.starts >= MAX_STARTS) {
       throw new BlindrankError(
@@ -131,9 +168,20 @@ export class Runner {
     const onProgress = (fraction: number): void => {
       running.progress = fraction;
     };
+    let waitedMs = 0;
+    const refresh = async (request: Uint8Array): Promise<Uint8Array> => {
+      const [start, timer] = [performance.now(), setTimeout(letNextStart, Math.max(0, PATIENCE_MS - waitedMs))];
+      const reply = running.line.ask(request, running.controller.signal);
+      this.news.emit(String(job.place));
+      return reply.finally(() => {
+        clearTimeout(timer);
+        waitedMs += performance.now() - start;
+      });
+    };
     const { result, seconds } = await executor.evaluate(schedule, this.#blobsOf(job, plan), {
       signal: running.controller.signal,
       onProgress,
+      refresh,
     });
     const ending = { state: "done", seconds, size: result.length } as const;
     records.end(job, ending, await storage.uploads.store({ space: job.owner, owner: job.owner }, result));

@@ -5,6 +5,8 @@ import type { BlobName } from "../storage/blobs.ts";
 export interface Subject {
   readonly request: JobRequest;
   readonly inputs: readonly BlobName[];
+  /** How many of those, from the first, are stored. */
+  readonly storedInputs?: number;
   /** The only key set whose keys make sense for stored inputs. */
   readonly keySet?: string;
   readonly collection?: { readonly id: string; readonly publicKey: BlobName };

@@ -94,12 +94,12 @@ export class Blobs {
     const database = this.#database;
     database.transaction(() => {
       if (owner) {
-        this.checkRoom(owner, size + OVERHEAD_BYTES);
         let excess =
           database.number("SELECT sum(size + ?) FROM blobs WHERE owner = ?", OVERHEAD_BYTES, owner) +
           size +
           OVERHEAD_BYTES -
           this.#limit;
+        if (excess > 0) this.checkRoom(owner, size + OVERHEAD_BYTES);
         const candidates = excess > 0 ? this.#select(`owner = ? AND ${EXPENDABLE} ORDER BY used, rowid`, owner) : [];
         for (let next = 0; excess > 0; excess -= candidates[next++].size + OVERHEAD_BYTES)
           this.drop([candidates[next]]);
@@ -183,6 +183,10 @@ export class Blobs {
 
   dropSpace(space: string): void {
     this.drop(this.#select("space = ?", space));
+  }
+
+  dropSpacesFrom(prefix: string): void {
+    this.drop(this.#select("instr(space, ?) = 1", prefix));
   }
 
   /** Deletes what has expired, and any file that a crash left without a record. */
