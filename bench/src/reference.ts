@@ -53,6 +53,12 @@ export function plainAnswer(values: readonly number[], query: Query): unknown {
       return quantile(sorted, 0.5);
     case "quantile":
       return Array.isArray(query.q) ? query.q.map((q) => quantile(sorted, q)) : quantile(sorted, query.q);
+    case "count":
+      return values.length;
+    case "histogram":
+      return [-Infinity, ...query.edges].map(
+        (from, bin) => values.filter((value) => value >= from && !(value >= query.edges[bin])).length,
+      );
     case "mode":
       return plainMode(values);
   }

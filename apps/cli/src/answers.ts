@@ -1,5 +1,5 @@
 // Lays the server's answers out in rows. Nothing here orders or counts: rows are looked up by position or by value.
-import type { Entry, Query } from "@blindrank/client-sdk";
+import type { Entry, Group, Query } from "@blindrank/client-sdk";
 import { QUERIES } from "@blindrank/shared-protocol";
 import { type Column, type DateStyle, formatDate, type OutputCell } from "@blindrank/tables";
 import type { Layout } from "./results.ts";
@@ -7,7 +7,20 @@ import type { Layout } from "./results.ts";
 /** What is known of the column that was asked about. Of a stored one, the cells are not. */
 export type Source = Partial<Column<number | string>> & { dates?: DateStyle };
 
-const FIELDS = ["window", "query", "q", "position", "label", "value", "rank", "mask"] as const;
+const FIELDS = [
+  "window",
+  "count",
+  "query",
+  "q",
+  "from",
+  "below",
+  "values",
+  "position",
+  "label",
+  "value",
+  "rank",
+  "mask",
+] as const;
 
 type Line = Partial<Record<(typeof FIELDS)[number], OutputCell>>;
 type Result = OutputCell | OutputCell[] | Record<keyof Entry, OutputCell>[];
@@ -30,6 +43,8 @@ function resultOf({ type }: Query, answer: unknown, source: Source): Result {
     case "positions":
     case "position":
     case "label":
+    case "count":
+    case "counts":
       return answer as Result;
   }
 }
@@ -54,6 +69,12 @@ function linesOf(query: Query, answer: unknown, source: Source): Line[] {
         position: cells ? undefined : position,
         [gives === "ranks" ? "rank" : "mask"]: item,
       }));
+    case "count":
+      return [{ values: answer as number }];
+    case "counts": {
+      const edges = "edges" in query ? query.edges : [];
+      return items.map((values, bin) => ({ from: edges[bin - 1] ?? null, below: edges[bin] ?? null, values }));
+    }
     case "positions":
     case "position":
       return (items as number[]).map((position) => ({ position, ...at(position) }));
@@ -110,6 +131,40 @@ export function layOutAnswers(queries: readonly Query[], answers: readonly unkno
     table: tableOf(named, source),
     labels,
   };
+}
+
+/** A row for each group and item of the answer, under a header. `names` are the columns that the rows are grouped by. */
+export function layOutGroups(
+  queries: readonly Query[],
+  answers: readonly unknown[],
+  { name, dates }: Source,
+  names?: readonly string[],
+): Layout {
+  const source = { name, dates };
+  const lists = answers as Group<unknown>[][];
+  const results = lists.map((groups, i) =>
+    groups.map((group) => ({ ...group, value: resultOf(queries[i], group.value, source) })),
+  );
+  const several = queries.length > 1;
+  const rows = lists[0].flatMap(({ group, count }, place) =>
+    queries.flatMap((query, i) => {
+      // A group's count has its column anyway.
+      const own =
+        QUERIES[query.type].gives === "count" && !several ? [{}] : linesOf(query, lists[i][place].value, source);
+      return own.map((line) => ({ group, line: { count, query: several ? query.type : undefined, ...line } }));
+    }),
+  );
+  const columns = names ?? Object.keys(lists[0][0].group);
+  const [header, ...cells] = tableOf(
+    rows.map(({ line }) => line),
+    source,
+  );
+  const table = [
+    [...columns, ...header],
+    ...rows.map(({ group }, i) => [...columns.map((column) => group[column]), ...cells[i]]),
+  ];
+  const result = several ? Object.fromEntries(queries.map(({ type }, i) => [type, results[i]])) : results[0];
+  return { result, bare: table, table, labels: undefined };
 }
 
 /** One answer for each run of `size` rows. */

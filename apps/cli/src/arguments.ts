@@ -15,13 +15,14 @@ export interface QueryFlags {
   descending?: boolean;
   k?: number;
   q?: number | number[];
+  edges?: number[];
 }
 
 /** One for each argument that some query takes. */
 const QUERY_FLAGS = [...new Set(QUERY_TYPES.flatMap(argumentsOf))];
 
 /** The flags that have no default, each with a value to show in examples. */
-const REQUIRED: Readonly<Partial<Record<ArgumentName, string>>> = { k: "3", q: "0.25,0.75" };
+const REQUIRED: Readonly<Partial<Record<ArgumentName, string>>> = { k: "3", q: "0.25,0.75", edges: "50,75" };
 
 /** The flags that a query cannot do without, as they might be typed. */
 export function sampleFlags(type: QueryType): string[] {
@@ -54,6 +55,12 @@ function parseFractions(text: string): number | number[] {
   return fractions.length === 1 ? fractions[0] : fractions;
 }
 
+function parseEdges(text: string): number[] {
+  const edges = text.split(",").map(parseNumber);
+  if (edges.every((edge, i) => i === 0 || edge > edges[i - 1])) return edges;
+  throw new InvalidArgumentError("Give each edge above the one before, such as 10,20,50.");
+}
+
 export function parseQueryNames(text: string): QueryType[] {
   const names = text.split(",");
   if (names.every((name) => QUERY_TYPES.includes(name as QueryType))) return names as QueryType[];
@@ -67,6 +74,7 @@ export function addQueryFlags(command: Command, names: readonly QueryType[] = QU
     descending: new Option("--descending", "count from the largest value"),
     k: new Option("--k <k>", "which value, or how many, from 1").argParser(parseWhole(1)),
     q: new Option("--q <q,…>", "fractions from 0 to 1").argParser(parseFractions),
+    edges: new Option("--edges <a,b,…>", "where the bins meet, in rising order").argParser(parseEdges),
   };
   const taken = names.flatMap(argumentsOf);
   for (const flag of QUERY_FLAGS) if (taken.includes(flag)) command.addOption(options[flag]);

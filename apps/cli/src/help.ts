@@ -19,6 +19,8 @@ const WRITTEN = [
   "mask results.csv --k 1",
   "top results.csv --k 3 --label name",
   "quantile results.csv --q 0.25,0.75",
+  "quantile pay.csv --column pay --q 0.25,0.5,0.75 --by level,gender",
+  "count pay.csv --by level",
   "mode survey.csv --column colour",
   QUERY,
   "score argmax points.csv --columns x,y --model NAME --server URL",

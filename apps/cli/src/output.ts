@@ -26,10 +26,10 @@ export function duration(seconds: number, decimals = seconds < 10 ? 2 : 0): stri
   return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export function summary({ method, parameters, seconds, bytes, threads, kernels }: Report<unknown>): string {
+export function summary({ refreshes, method, parameters, seconds, bytes, threads, kernels }: Report<unknown>): string {
   const how = method === undefined ? "" : `method ${plain(method)}, `;
   return (
     `Evaluated under encryption in ${duration(seconds.evaluate)} on ${threads} thread${threads > 1 ? "s" : ""} ` +
-    `(${how}${kernels} kernels, ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys).`
+    `(${how}${kernels} kernels, ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys${refreshes > 0 ? `, ${refreshes} refreshes` : ""}).`
   );
 }

@@ -1,15 +1,58 @@
 // The flags that say how a job is to be computed. None of them changes the answer.
+
 import type { Preferences } from "@blindrank/client-sdk";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseNumber } from "./arguments.ts";
+
+export interface PreferenceFlags extends Pick<Preferences, "method" | "refresh"> {
+  linkSpeed?: number;
+  linkLatency?: number;
+  server?: string;
+}
+
+/** Between two ends on one machine, as without --server. */
+const LOOPBACK = { megabitsPerSecond: 2000, roundTripMs: 2 };
+
+function parseAtLeast(least: number): (text: string) => number {
+  return (text) => {
+    if (parseNumber(text) >= least) return parseNumber(text);
+    throw new InvalidArgumentError(`Give a number from ${least} up.`);
+  };
+}
 
 /** A method is free text: the server knows which it has, and lists those that can answer when it refuses one. */
 export function addPreferenceFlags(command: Command): Command {
-  return command.option(
-    "--method <name>",
-    "how the server computes: pairs (the paper's), counting or rounds (default: auto)",
-  );
+  return command
+    .option(
+      "--method <name>",
+      "how the server computes: pairs (the paper's), counting, rounds or radix (default: auto)",
+    )
+    .addOption(
+      new Option(
+        "--refresh <when>",
+        "auto helps the server where that halves the cost; never is one upload and one answer (default: auto)",
+      ).choices(["auto", "never"]),
+    )
+    .option(
+      "--link-speed <mbit/s>",
+      "of the connection, for the planner (default: 100 to a --server)",
+      parseAtLeast(0.001),
+    )
+    .option("--link-latency <ms>", "its round trip (default: 20 to a --server)", parseAtLeast(0));
 }
 
-export function preferencesOf({ method }: Preferences): Preferences {
-  return { method };
+export function preferencesOf({
+  method,
+  refresh = "auto",
+  linkSpeed,
+  linkLatency,
+  server,
+}: PreferenceFlags): Preferences {
+  const stated = linkSpeed !== undefined || linkLatency !== undefined;
+  const link = stated
+    ? { megabitsPerSecond: linkSpeed, roundTripMs: linkLatency }
+    : server === undefined
+      ? LOOPBACK
+      : undefined;
+  return { method, refresh, link };
 }

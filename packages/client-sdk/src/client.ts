@@ -10,18 +10,33 @@ import {
   type Request,
   type Ties,
 } from "@blindrank/shared-protocol";
-import type { Category, CategoryOptions, NumberOptions, ScoreQuery } from "./codecs.ts";
+import {
+  type CategoryOptions,
+  type GroupOptions,
+  type NumberOptions,
+  type ScoreQuery,
+  withoutEdges,
+} from "./codecs.ts";
 import { Collections } from "./hosted/collections.ts";
 import { Datasets } from "./hosted/datasets.ts";
 import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
 import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
-import { preferencesOf } from "./preferences.ts";
-import { type Answers, type EmptyOf, prepare, prepareBatch, prepareMode, prepareScores } from "./prepare.ts";
+import { attended, preferencesOf } from "./preferences.ts";
+import {
+  type Answers,
+  type EmptyOf,
+  type GroupAnswers,
+  prepare,
+  prepareBatch,
+  prepareMode,
+  prepareScores,
+} from "./prepare.ts";
 import { Question } from "./question.ts";
 import type { Answer, Entry } from "./values/answers.ts";
 import type { Values } from "./values/cells.ts";
+import type { Category, Group } from "./values/groups.ts";
 
 export interface ConnectOptions extends Endpoint, CryptoOptions {
   /** By default, `KeySet.stored()` in a browser, and elsewhere a new secret key that lives as long as the client. */
@@ -70,11 +85,15 @@ export class Client implements MethodForEachQuery {
     return this.#one(values, { type: "argsort", descending: options.descending }, options);
   }
 
-  async min(values: Values, options: QueryOptions = {}): Promise<number> {
+  min(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
+  min(values: Values, options?: QueryOptions): Promise<number>;
+  async min(values: Values, options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "min" }, options);
   }
 
-  async max(values: Values, options: QueryOptions = {}): Promise<number> {
+  max(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
+  max(values: Values, options?: QueryOptions): Promise<number>;
+  async max(values: Values, options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "max" }, options);
   }
 
@@ -89,7 +108,9 @@ export class Client implements MethodForEachQuery {
   }
 
   /** The k-th smallest value, or largest if `descending`; k is 1-based. */
-  async kth(values: Values, k: number, options: OrderOptions = {}): Promise<number> {
+  kth(values: Values, k: number, options: OrderOptions & GroupOptions): Promise<Group<number | null>[]>;
+  kth(values: Values, k: number, options?: OrderOptions): Promise<number>;
+  async kth(values: Values, k: number, options: OrderOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "kth", k, descending: options.descending }, options);
   }
 
@@ -112,19 +133,33 @@ export class Client implements MethodForEachQuery {
     return this.#one(values, { type: "bottom", k }, options);
   }
 
-  async median(values: Values, options: QueryOptions = {}): Promise<number> {
+  median(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
+  median(values: Values, options?: QueryOptions): Promise<number>;
+  async median(values: Values, options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "median" }, options);
   }
 
   /** With linear interpolation, as NumPy's default. */
+  quantile(values: Values, q: number, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
+  quantile(values: Values, q: readonly number[], options: QueryOptions & GroupOptions): Promise<Group<number[]>[]>;
   quantile(values: Values, q: number, options?: QueryOptions): Promise<number>;
   quantile(values: Values, q: readonly number[], options?: QueryOptions): Promise<number[]>;
-  async quantile(
-    values: Values,
-    q: number | readonly number[],
-    options: QueryOptions = {},
-  ): Promise<number | number[]> {
+  async quantile(values: Values, q: number | readonly number[], options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "quantile", q: q as number[] }, options);
+  }
+
+  /** How many values there are, without the empty cells. It is of use by group. */
+  count(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
+  count(values: Values, options?: QueryOptions): Promise<number>;
+  async count(values: Values, options: QueryOptions = {}): Promise<unknown> {
+    return this.#one(values, { type: "count" }, options);
+  }
+
+  /** How many values lie below the first edge, from each edge up to but not including the next, and from the last on. */
+  histogram(values: Values, edges: readonly number[], options: QueryOptions & GroupOptions): Promise<Group<number[]>[]>;
+  histogram(values: Values, edges: readonly number[], options?: QueryOptions): Promise<number[]>;
+  async histogram(values: Values, edges: readonly number[], options: QueryOptions = {}): Promise<unknown> {
+    return this.#one(values, { type: "histogram", edges: edges as number[] }, options);
   }
 
   /** The most frequent label; on a tie, the first in the list of categories. */
@@ -136,12 +171,18 @@ export class Client implements MethodForEachQuery {
   }
 
   /** Several queries for little more than the price of one. */
-  async query<List extends Values, const Queries extends readonly Query[]>(
+  query<const Queries extends readonly Query[]>(
+    values: Values,
+    queries: Queries,
+    options: QueryOptions & GroupOptions,
+  ): Promise<GroupAnswers<Queries>>;
+  query<List extends Values, const Queries extends readonly Query[]>(
     values: List,
     queries: Queries,
-    options: QueryOptions = {},
-  ): Promise<Answers<Queries, EmptyOf<List>>> {
-    return (await this.run(prepare(values, queries, options), options)).result;
+    options?: QueryOptions,
+  ): Promise<Answers<Queries, EmptyOf<List>>>;
+  async query(values: Values, queries: readonly Query[], options: QueryOptions = {}): Promise<unknown> {
+    return (await this.run(prepare(values, queries, attended(options)), options)).result;
   }
 
   /** One query on each of many vectors of one length. */
@@ -166,7 +207,7 @@ export class Client implements MethodForEachQuery {
   /** What a job would take, before any key is made. */
   async plan(subject: Request | Question<unknown>, { signal }: Pick<RunOptions, "signal"> = {}): Promise<Plan> {
     const { input, queries, encryption, ...preferences } =
-      subject instanceof Question ? subject.request : checkRequest(subject);
+      subject instanceof Question ? subject.request : withoutEdges(checkRequest(subject));
     const request = { input, queries, encryption, ...preferencesOf(preferences) };
     const { chain: _, ...plan } = checkPlan(await this.#call("plan", { request }, signal));
     return plan;
@@ -174,9 +215,10 @@ export class Client implements MethodForEachQuery {
 
   /** Answers a prepared question, and tells what that took. */
   run<Result>(question: Question<Result>, options: RunOptions = {}): Promise<Report<Result>> {
-    const keys = this.#keys;
+    const [keys, { request }] = [this.#keys, question];
     return runJob(new Trip(this.#call, options), keys, {
-      subject: { request: question.request },
+      subject: { request },
+      request,
       encrypt: (plan) => question.encrypt(plan, keys),
       decrypt: (plan, result) => question.decrypt(plan, keys, result),
     });

@@ -1,9 +1,13 @@
 // The three kinds of input: numbers, categories, and samples for a server's model.
 import {
   BlindrankError,
+  bitsFor,
+  blockCiphertexts,
   type CheckedRequest,
   checkLimit,
   checkRequest,
+  edgesOf,
+  type Layout,
   MAX_BATCH,
   type Plan,
   type Preferences,
@@ -14,11 +18,13 @@ import {
 import { holdsLevels, refusePlan } from "./plan-check.ts";
 import { preferencesOf } from "./preferences.ts";
 import type { Codec } from "./question.ts";
-import { type AnyAnswer, answerOf } from "./values/answers.ts";
-import { cellsOf, invalid, listOf, numbersOf, show, type Values } from "./values/cells.ts";
+import { answerOf, groupAnswerOf } from "./values/answers.ts";
+import { bitSlots, edgeSlots } from "./values/bit-slots.ts";
+import { cellsOf, invalid, listOf, numbersOf, type Places, show, type Values } from "./values/cells.ts";
 import { implausible, shareOf, within } from "./values/fields.ts";
-import { type DeclaredFormat, quantise } from "./values/format.ts";
-import { categorySlots, digitSlots, featureSlots } from "./values/slots.ts";
+import { type DeclaredFormat, type Format, quantise } from "./values/format.ts";
+import { type Category, type GroupColumns, type Grouping, groupRows, possibleGroups } from "./values/groups.ts";
+import { categorySlots, digitSlots, eachPlacement, featureSlots } from "./values/slots.ts";
 
 /** What goes into a request, whatever its input. */
 export interface RequestOptions extends Preferences {
@@ -31,7 +37,10 @@ export interface NumberOptions extends RequestOptions {
   readonly format?: DeclaredFormat | undefined;
 }
 
-export type Category = string | number | boolean;
+export interface GroupOptions {
+  /** One answer for each group. The server learns roughly how many there are, and neither who is in one nor its size. */
+  readonly by: GroupColumns;
+}
 
 export interface CategoryOptions<Label extends Category> extends RequestOptions {
   /** The list that settles a tie. By default, the labels in order of first appearance. */
@@ -55,12 +64,33 @@ function batchOf<Item>(list: ArrayLike<Item>, name: string): Item[] {
   return items;
 }
 
+/** An edge's level would tell the server how far it is from the smallest value. So edges are encrypted, and only counted here. */
+export function withoutEdges(request: CheckedRequest): CheckedRequest {
+  const queries = request.queries.map((query) =>
+    "edges" in query ? { ...query, edges: [...query.edges.keys()] } : query,
+  );
+  return { ...request, queries };
+}
+
+/** Throws unless a layout of bits is the one for these values and edges. */
+export function checkBitLayout(layout: Layout, { input }: CheckedRequest): void {
+  const { length = 0, levels = 0, batch = 0, groups } = input.kind === "numbers" ? input : {};
+  const { rows, columns, lanes, bits = 0, membership = 0 } = layout;
+  mustHold(
+    batch * columns * lanes * layout.groups === 1 &&
+      bits >= bitsFor(levels) &&
+      (groups === undefined ? membership <= 1 : membership === groups) &&
+      layout.parts === Math.ceil(length / rows) * blockCiphertexts(layout),
+  );
+}
+
 /** For each vector, the answer to each query. A lone vector is not called a batch in errors. */
 export function numbersCodec(
   vectors: ArrayLike<Values>,
   queries: readonly Query[],
-  options: NumberOptions,
-): Codec<AnyAnswer[][]> {
+  options: NumberOptions & Partial<GroupOptions>,
+  forLaterEdges = false,
+): Codec<unknown[][]> & { readonly cells: Places; readonly format: Format; readonly grouping: Grouping | undefined } {
   const batch = batchOf(vectors, "vectors").map((vector, i, all) =>
     numbersOf(vector, all.length > 1 ? ` in vector ${i}` : ""),
   );
@@ -70,31 +100,53 @@ export function numbersCodec(
     invalid(
       `Vector ${odd} has ${batch[odd].values.length} values, but vector 0 has ${length}. Give them all one length.`,
     );
-  const quantised = quantise(
-    batch.flatMap(({ values }) => values),
-    options.format,
-  );
+  if (options.by !== undefined && batch.length > 1)
+    invalid("A batch cannot be answered by group. Ask for each vector on its own.");
+  const grouping = options.by === undefined ? undefined : groupRows(options.by, batch[0]);
+  const input = { kind: "numbers", length, batch: batch.length, ...(grouping && { groups: possibleGroups(grouping) }) };
+  // Before the levels, which take seconds on the longest columns.
+  const asked = requestOf({ ...input, levels: 1 }, queries, options).queries;
+  const edges = edgesOf(asked);
+  const values = batch.flatMap((cells) => cells.values);
+  // To be counted, values need not be sent at all.
+  const onlyCounts = asked.every(({ type }) => QUERIES[type].gives === "count");
+  const quantised = onlyCounts
+    ? quantise(values.fill(0), { min: 0, max: 0, step: 1 })
+    : quantise(values, options.format, forLaterEdges || edges.length > 0);
   const { levels } = quantised;
-  const request = requestOf({ kind: "numbers", length, batch: batch.length, levels }, queries, options);
+  const request = withoutEdges(requestOf({ ...input, levels }, queries, options));
   const codes = batch.map((_, i) => quantised.codes.slice(i * length, (i + 1) * length));
   return {
     request,
-    filler({ input: { layout } }) {
-      mustHold(
-        layout.period * layout.rows >= length &&
-          layout.groups * layout.instances >= batch.length &&
-          holdsLevels(layout, levels),
-      );
-      return (placement) => digitSlots(placement, codes);
+    cells: batch[0],
+    format: quantised,
+    grouping,
+    slots({ input: { layout } }) {
+      if (layout.version === 2) {
+        checkBitLayout(layout, request);
+        return concatenated(
+          bitSlots(layout, codes[0], grouping?.members),
+          edgeSlots(layout, edges.map(quantised.levelFrom)),
+        );
+      }
+      const fits = layout.period * layout.rows >= length && layout.groups * layout.instances >= batch.length;
+      mustHold(fits && holdsLevels(layout, levels) && !grouping && edges.length === 0);
+      return eachPlacement(layout, (placement) => digitSlots(placement, codes));
     },
     answer: (fields) =>
       batch.map((cells, instance) =>
         request.queries.map((query, i) => {
           const own = fields[i].map((field) => shareOf(field, instance, batch.length));
-          return answerOf(query, own, cells, quantised);
+          return grouping
+            ? groupAnswerOf(query, own, cells, quantised, grouping)
+            : answerOf(query, own, cells, quantised);
         }),
       ),
   };
+}
+
+function* concatenated<Item>(...lists: Iterable<Item>[]): Generator<Item> {
+  for (const list of lists) yield* list;
 }
 
 export function categoriesCodec<Label extends Category>(
@@ -115,10 +167,12 @@ export function categoriesCodec<Label extends Category>(
   const input = { kind: "categories", length: samples.length, categories: categories.length };
   return {
     request: requestOf(input, [{ type: "mode" }], options),
-    filler({ input: { layout } }) {
+    slots({ input: { layout } }) {
       const capacity = layout.parts * layout.columns * layout.lanes;
-      mustHold(layout.rows >= categories.length && capacity >= samples.length && layout.groups === 1);
-      return (placement) => categorySlots(placement, samples);
+      mustHold(
+        layout.version === 1 && layout.rows >= categories.length && capacity >= samples.length && layout.groups === 1,
+      );
+      return eachPlacement(layout, (placement) => categorySlots(placement, samples));
     },
     answer: ([[field]]) => categories[within(field, 1, 0, categories.length - 1)[0]],
   };
@@ -160,12 +214,12 @@ export function samplesCodec(
   const queries = [query?.type === "rank" ? { ties: "min", ...query } : query];
   return {
     request: requestOf({ kind: "samples", batch: samples.length, model }, queries, options),
-    filler(plan) {
+    slots(plan) {
       const { features } = modelOf(plan);
-      const { groups, instances, parts, columns } = plan.input.layout;
-      mustHold(groups * instances >= samples.length && parts * columns >= features.length);
+      const { version, groups, instances, parts, columns } = plan.input.layout;
+      mustHold(version === 1 && groups * instances >= samples.length && parts * columns >= features.length);
       const normalised = samples.map((sample, i) => normalise(sample, i, features));
-      return (placement) => featureSlots(placement, normalised);
+      return eachPlacement(plan.input.layout, (placement) => featureSlots(placement, normalised));
     },
     answer([[field]], plan) {
       const { outputs } = modelOf(plan);

@@ -16,7 +16,7 @@ export {
   type QueryOptions,
   type RankOptions,
 } from "./client.ts";
-export type { ScoreQuery } from "./codecs.ts";
+export type { GroupOptions, ScoreQuery } from "./codecs.ts";
 export { type Collection, openCollection, type Receipt } from "./hosted/collection.ts";
 export type { CollectionInfo, CollectionOptions, Collections } from "./hosted/collections.ts";
 export type { DatasetInfo, DatasetOptions, Datasets } from "./hosted/datasets.ts";
@@ -28,3 +28,4 @@ export type { Question } from "./question.ts";
 export type { Answer, Entry } from "./values/answers.ts";
 export type { Values } from "./values/cells.ts";
 export type { DeclaredFormat } from "./values/format.ts";
+export type { Group } from "./values/groups.ts";

@@ -2,23 +2,33 @@
 import {
   BlindrankError,
   type Call,
+  type CheckedRequest,
   cancelled,
   download,
+  edgeCiphertexts,
+  edgesOf,
+  type Hashed,
+  type JobStatus,
   type Plan,
   type Preferences,
   randomId,
+  splitHashes,
   throwIfCancelled,
+  UPLOADS_AT_ONCE,
   uploadHashed,
 } from "@blindrank/shared-protocol";
-import { type KeySet, keyMakers } from "./key-set.ts";
+import { holderOf, type KeySet, keyMakers } from "./key-set.ts";
 import { inOrder, type Maker, patient, Stopwatch } from "./pipeline.ts";
-import { checkPlan } from "./plan-check.ts";
+import { checkPlan, refusePlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
+import { Refresher } from "./refresher.ts";
 
 /** Keys and loose uploads are only a cache, so a server may drop one before the job that needs it. */
 const ATTEMPTS = 3;
 /** How long the server may hold a status request back, and so how often progress moves. */
 const POLL_MS = { running: 250, queued: 1000 };
+/** Uploads overlap only below this size in all. A larger one fills a link on its own. */
+const OVERLAPPING_BYTES = 2 ** 21;
 /** Tidying up after a job must not hold up its answer, or its error. */
 const REMOVAL_MS = 2000;
 
@@ -41,7 +51,9 @@ export interface Report<Answer> {
   readonly method: string | undefined;
   readonly parameters: { readonly ringDimension: number; readonly logQP: number; readonly depth: number };
   readonly seconds: Readonly<Record<"keygen" | "encrypt" | "evaluate" | "decrypt", number>>;
-  readonly bytes: Readonly<Record<"keys" | "input" | "result", number>>;
+  readonly bytes: Readonly<Record<"keys" | "input" | "result" | "refresh", number>>;
+  /** Ciphertexts that the key holder refreshed. Their bytes are counted both ways, and their time as evaluation. */
+  readonly refreshes: number;
   readonly kernels: string;
   readonly threads: number;
 }
@@ -51,9 +63,11 @@ export interface Errand<Answer> {
     | { request: unknown }
     | { dataset: string; queries: unknown; preferences?: Preferences }
     | { collection: string };
+  /** What is asked, unless the server decides that. It tells how many ciphertexts to send, and if refreshes are allowed. */
+  readonly request?: CheckedRequest;
   /** A job that the server has already run for this subject. */
   readonly job?: string | undefined;
-  /** The inputs, unless the server holds them. */
+  /** The inputs that the server does not hold. */
   readonly encrypt?: (plan: Plan) => AsyncIterator<Uint8Array>;
   readonly decrypt: (plan: Plan, result: Uint8Array) => Promise<Answer>;
 }
@@ -101,13 +115,12 @@ export class Trip {
   }
 
   /** Answers the hashes of the ciphertexts. */
-  sendInputs(plan: Plan, ciphertexts: AsyncIterator<Uint8Array>): Promise<string[]> {
-    const { groups, parts } = plan.input.layout;
+  sendInputs(count: number, ciphertexts: AsyncIterator<Uint8Array>): Promise<string[]> {
     const next = async (): Promise<Uint8Array> => (await ciphertexts.next()).value;
-    return this.send("encrypt", Array(groups * parts).fill(next));
+    return this.send("encrypt", Array(count).fill(next));
   }
 
-  /** Sends one blob while the next few are made, so that no more than those are in memory. Answers their hashes. */
+  /** Sends a large blob, or a few small ones, while the next few are made, so that no more than those are in memory. Answers their hashes. */
   async send(
     stage: "keys" | "encrypt",
     makers: readonly Maker<Uint8Array>[],
@@ -122,21 +135,40 @@ export class Trip {
       // Wrapped, so that the next blob need not wait for this one's hash.
       return { hashing: patient(this.unlessCancelled(platform.hash(blob))) };
     });
-    for await (const { hashing } of inOrder(timed, platform.concurrency)) {
-      hashes.push(await uploadHashed(this.call, await hashing, platform.chunkBytes));
-      await onSent?.(hashes[hashes.length - 1]);
+    const underWay: { size: number; sent: Promise<string> }[] = [];
+    const finishOldest = async (): Promise<void> => {
+      hashes.push(await underWay[0].sent);
+      underWay.shift();
       this.report(stage, hashes.length / makers.length);
+    };
+    const sendOne = async (blob: Hashed): Promise<string> => {
+      const hash = await uploadHashed(this.call, blob, platform.chunkBytes);
+      await onSent?.(hash);
+      return hash;
+    };
+    const isFull = (): boolean =>
+      underWay.length >= UPLOADS_AT_ONCE || underWay.reduce((sum, { size }) => sum + size, 0) >= OVERLAPPING_BYTES;
+    for await (const { hashing } of inOrder(timed, platform.concurrency)) {
+      const blob = await hashing;
+      underWay.push({ size: blob.bytes.length, sent: patient(sendOne(blob)) });
+      while (isFull()) await finishOldest();
     }
+    while (underWay.length > 0) await finishOldest();
     return hashes;
   }
 
   /** Submits a job under an id of our own, so that submitting again changes nothing, and waits for its result. */
-  async evaluate(submit: (job: string) => Promise<{ job: string }>): Promise<{ result: Uint8Array; seconds: number }> {
+  async evaluate(
+    submit: (job: string) => Promise<{ job: string }>,
+    refresher: Refresher,
+  ): Promise<{ result: Uint8Array; seconds: number }> {
     let job = randomId();
     try {
       ({ job } = await submit(job));
-      for (let waitMs = POLL_MS.running; ; ) {
-        const status = await this.call("jobs.status", { job, waitMs });
+      for (let waitMs = POLL_MS.running, reply: Uint8Array | undefined; ; ) {
+        const status: JobStatus = await (reply
+          ? this.call("jobs.refresh", { job, reply, waitMs })
+          : this.call("jobs.status", { job, waitMs }));
         if (status.state === "failed") throw new BlindrankError(status.error.code, status.error.message);
         if (status.state === "done") {
           return {
@@ -146,6 +178,7 @@ export class Trip {
         }
         this.report("evaluate", status.progress);
         waitMs = POLL_MS[status.state];
+        reply = status.refresh && (await this.unlessCancelled(refresher.answer(status.refresh)));
       }
     } finally {
       // Before any decryption, so that the server cannot tell from this call how that went.
@@ -158,17 +191,21 @@ async function supplyAndEvaluate(
   trip: Trip,
   keys: KeySet,
   plan: Plan,
-  { subject, encrypt }: Errand<unknown>,
+  { subject, request, encrypt }: Errand<unknown>,
+  refresher: Refresher,
 ): ReturnType<Trip["evaluate"]> {
   const keySet = keys.id;
+  const { layout } = plan.input;
+  const ownValues = "request" in subject ? layout.groups * layout.parts : 0;
+  const count = ownValues + edgeCiphertexts(layout, edgesOf(request?.queries ?? []).length);
   for (let attempt = 1; ; attempt++) {
     try {
       // First, since it checks the input against the plan before any key is made.
       const ciphertexts = encrypt?.(plan);
       const missing = await trip.call("keys.missing", { keySet, ringDimension: plan.ringDimension, keys: plan.keys });
       await trip.send("keys", keyMakers(keys, plan, missing), (hash) => trip.call("keys.register", { keySet, hash }));
-      const inputs = ciphertexts && (await trip.sendInputs(plan, ciphertexts));
-      return await trip.evaluate((job) => trip.call("jobs.submit", { ...subject, job, keySet, inputs }));
+      const inputs = ciphertexts && splitHashes(await trip.sendInputs(count, ciphertexts));
+      return await trip.evaluate((job) => trip.call("jobs.submit", { ...subject, job, keySet, ...inputs }), refresher);
     } catch (error) {
       const dropped = error instanceof BlindrankError && ["MISSING_KEYS", "NOT_FOUND"].includes(error.code);
       if (!dropped || attempt === ATTEMPTS) throw error;
@@ -179,7 +216,12 @@ async function supplyAndEvaluate(
 export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<Answer>): Promise<Report<Answer>> {
   const { job } = errand;
   const plan: Plan = checkPlan(await trip.call("plan", { ...errand.subject, admit: !job }));
-  const outcome = await (job ? trip.evaluate(async () => ({ job })) : supplyAndEvaluate(trip, keys, plan, errand));
+  if (plan.refreshes && errand.request?.refresh !== "auto")
+    refusePlan("it has refreshes, and the job was to be one-shot");
+  const refresher = new Refresher(plan, holderOf(keys), keys.id);
+  const outcome = await (job
+    ? trip.evaluate(async () => ({ job }), refresher)
+    : supplyAndEvaluate(trip, keys, plan, errand, refresher));
   trip.report("evaluate", 1);
   const start = performance.now();
   const result = await trip.unlessCancelled(errand.decrypt(plan, outcome.result));
@@ -196,7 +238,13 @@ export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<An
       evaluate: outcome.seconds,
       decrypt,
     },
-    bytes: { keys: made.keys.bytes, input: made.encrypt.bytes, result: outcome.result.length },
+    bytes: {
+      keys: made.keys.bytes,
+      input: made.encrypt.bytes,
+      result: outcome.result.length,
+      refresh: refresher.total.bytes,
+    },
+    refreshes: refresher.total.refreshes,
     kernels: plan.kernels,
     threads: plan.threads,
   };

@@ -18,6 +18,7 @@ import { derive, isProtected, protect, unprotect, usingUp } from "./keys/sealing
 import { inOrder, type Maker } from "./pipeline.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
+import { Refresher } from "./refresher.ts";
 import { isSecret } from "./seal/secret.ts";
 import { invalid, show } from "./values/cells.ts";
 
@@ -174,6 +175,12 @@ export class KeySet {
   /** The evaluation keys of a plan, or some of them, one by one as they are made. */
   async *evaluationKeys(plan: Plan, only: readonly KeySpec[] = plan.keys): AsyncGenerator<Uint8Array> {
     yield* inOrder(keyMakers(this, plan, only), platform.concurrency);
+  }
+
+  /** For one job whose plan has refreshes: a function that answers each of its requests, and refuses any beyond the plan. */
+  refresher(plan: Plan): (request: Uint8Array) => Promise<Uint8Array> {
+    const refresher = new Refresher(plan, holderOf(this), this.id);
+    return (request) => refresher.answer(request);
   }
 
   /** A key with which others can encrypt for this plan. */

@@ -1,18 +1,22 @@
 // The server proposes parameters, but it is the client's data: nothing is made for a plan before it has passed here.
+
 import { CkksError, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
 import {
   BlindrankError,
   keyBytes,
   type Layout,
+  MAX_INPUTS,
   type Plan,
   planSchema,
+  refreshBytes,
   type Stored,
   storedOf,
   validate,
 } from "@blindrank/shared-protocol";
 
-/** No real plan comes near this, so a server cannot make the client work without end. */
-const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
+/** By the version of the layout. No real plan exceeds these, so a server cannot make the client work without end. */
+const MAX_UPLOAD_BYTES = { 1: 4 * 2 ** 30, 2: 16 * 2 ** 30 };
+const MAX_REFRESH_BYTES = 2 ** 40;
 /** Beyond this, a double no longer holds a coefficient to the nearest whole number. */
 const MAX_COEFFICIENT = 2 ** 50;
 /** Values have up to 64 bits, so twice that many digits is already absurd. */
@@ -50,6 +54,17 @@ function checkKeys({ ringDimension, primes, keys }: Plan): void {
   }
 }
 
+function checkRefreshes({ ringDimension, primes, refreshes = 0, refreshShapes = [] }: Plan): void {
+  let [total, bytes] = [0, 0];
+  for (const { count, ...shape } of refreshShapes) {
+    if (Math.max(shape.from, shape.to) > primes.length) refusePlan("a refresh needs more primes than the plan lists");
+    total += count;
+    bytes += count * refreshBytes(ringDimension, shape).up;
+  }
+  if (total !== refreshes) refusePlan("its refreshes do not add up");
+  if (bytes > MAX_REFRESH_BYTES) refusePlan(`it asks for ${Math.round(bytes / 1e9)} GB of refreshes`);
+}
+
 /** For ciphertexts on the standard chain. Under a public key, making one takes a prime more. */
 export function checkStored({ ringDimension, limbs, scale, layout }: Stored): void {
   const { rows, columns, lanes, instances, digitLanes, period, base } = layout;
@@ -59,6 +74,7 @@ export function checkStored({ ringDimension, limbs, scale, layout }: Stored): vo
   if (instances * digitLanes > lanes || period > columns || rows * columns * lanes !== ringDimension / 2) {
     refusePlan("its layout does not fit the slots");
   }
+  if (layout.version === 1 && layout.parts > MAX_INPUTS) refusePlan("it asks for too many ciphertexts");
   if (scale * base > MAX_COEFFICIENT) refusePlan("its scale is too large");
 }
 
@@ -71,11 +87,13 @@ export function checkPlan(value: unknown): Plan & { readonly chain: Parameters }
   const plan = validate(planSchema, value, "UNSAFE_PLAN", complaint);
   const chain = chainOf(plan);
   checkKeys(plan);
+  checkRefreshes(plan);
   if (plan.input.limbs >= plan.primes.length) refusePlan("the input needs more primes than the plan lists");
   checkStored(storedOf(plan));
   const { limbs, layout } = plan.input;
   const inputBytes = layout.groups * layout.parts * packedBytes(plan.ringDimension, limbs);
   const bytes = plan.keys.reduce((sum, spec) => sum + keyBytes(plan.ringDimension, spec), inputBytes);
-  if (bytes > MAX_UPLOAD_BYTES) refusePlan(`it asks for ${Math.round(bytes / 1e6)} MB of keys and ciphertexts`);
+  if (bytes > MAX_UPLOAD_BYTES[layout.version])
+    refusePlan(`it asks for ${Math.round(bytes / 1e6)} MB of keys and ciphertexts`);
   return { ...plan, chain };
 }

@@ -1,9 +1,10 @@
 // The first step of every job: nothing here touches a key or a server.
+
 import type { Query } from "@blindrank/shared-protocol";
 import {
-  type Category,
   type CategoryOptions,
   categoriesCodec,
+  type GroupOptions,
   type NumberOptions,
   numbersCodec,
   type RequestOptions,
@@ -11,8 +12,9 @@ import {
   samplesCodec,
 } from "./codecs.ts";
 import { type Codec, Question } from "./question.ts";
-import type { Answer } from "./values/answers.ts";
+import type { Answer, GroupAnswer } from "./values/answers.ts";
 import type { Values } from "./values/cells.ts";
+import type { Category } from "./values/groups.ts";
 
 /** `null` if the list can have empty cells. */
 export type EmptyOf<List extends Values> = List[number] extends number ? never : null;
@@ -21,16 +23,26 @@ export type Answers<Queries extends readonly Query[], Empty = null> = {
   -readonly [I in keyof Queries]: Queries[I] extends Query ? Answer<Queries[I], Empty> : never;
 };
 
+export type GroupAnswers<Queries extends readonly Query[]> = {
+  -readonly [I in keyof Queries]: Queries[I] extends Query ? GroupAnswer<Queries[I]> : never;
+};
+
 function questionOf<From, To>(codec: Codec<From>, pick: (answer: From) => unknown): Question<To> {
   return new Question({ ...codec, answer: (fields, plan) => pick(codec.answer(fields, plan)) as To });
 }
 
-/** Several queries on one list of numbers, which share one comparison of all pairs. */
+/** Several queries on one list of numbers, which share their work. The job is one-shot, unless `refresh` is "auto". */
+export function prepare<const Queries extends readonly Query[]>(
+  values: Values,
+  queries: Queries,
+  options: NumberOptions & GroupOptions,
+): Question<GroupAnswers<Queries>>;
 export function prepare<List extends Values, const Queries extends readonly Query[]>(
   values: List,
   queries: Queries,
-  options: NumberOptions = {},
-): Question<Answers<Queries, EmptyOf<List>>> {
+  options?: NumberOptions,
+): Question<Answers<Queries, EmptyOf<List>>>;
+export function prepare(values: Values, queries: readonly Query[], options: NumberOptions = {}): Question<unknown> {
   return questionOf(numbersCodec([values], queries, options), ([answers]) => answers);
 }
 

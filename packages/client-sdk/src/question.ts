@@ -11,7 +11,6 @@ import { encryptorOf, holderOf, type KeySet, PublicKey } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { invalid } from "./values/cells.ts";
 import { implausible, readFields } from "./values/fields.ts";
-import type { Placement } from "./values/slots.ts";
 
 /** How an answer comes out of a result's fields. */
 export interface Decoder<Answer> {
@@ -21,16 +20,12 @@ export interface Decoder<Answer> {
 
 /** And how the input goes into slots. */
 export interface Codec<Answer> extends Decoder<Answer> {
-  /** Throws unless the plan's layout can hold the input. Then tells how to fill each ciphertext. */
-  filler(plan: Plan): (placement: Placement) => Float64Array;
+  /** Throws at once unless the plan's layout can hold the input. Then gives the slots of each ciphertext, as they are asked for. */
+  slots(plan: Plan): Iterable<Float64Array>;
 }
 
-export function* inputSlots(codec: Codec<unknown>, plan: Plan): Generator<Float64Array> {
-  const { layout } = plan.input;
-  const fill = codec.filler(plan);
-  for (let group = 0; group < layout.groups; group++) {
-    for (let part = 0; part < layout.parts; part++) yield fill({ layout, group, part });
-  }
+export function inputSlots(codec: Codec<unknown>, plan: Plan): Iterable<Float64Array> {
+  return codec.slots(plan);
 }
 
 export function readAnswer<Answer>(
@@ -97,12 +92,12 @@ export class Question<Answer> {
         'The plan does not allow for the noise of a public key. Prepare the question with { encryption: "public" }.',
       );
     }
-    codec.filler(checked);
+    const inputs = codec.slots(checked);
     const encryptor = encryptorOf(key);
     const keySet = key instanceof PublicKey ? undefined : key.id;
     const { layout, ...shape } = checked.input;
     return (async function* () {
-      for (const slots of inputSlots(codec, checked)) {
+      for (const slots of inputs) {
         const ciphertext = await encryptor.encrypt({ chain: checked.chain, ...shape }, slots);
         yield inputFormat.encode({ ciphertext, layout, keySet });
       }

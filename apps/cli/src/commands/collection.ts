@@ -124,7 +124,7 @@ async function list(flags: ConnectionFlags): Promise<void> {
 export function addCollectionCommands(program: Command): void {
   const group = program
     .command("collection")
-    .description("values from many people, of which one learns only the allowed answers");
+    .description("values from many people, of which one is given the allowed answers");
   const command = (usage: string, description: string): Command => group.command(usage).description(description);
   const byLink = (name: string, description: string): Command =>
     command(`${name} <link>`, description).option("--json", "print one JSON value");

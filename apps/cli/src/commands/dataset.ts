@@ -1,33 +1,37 @@
-import type { DeclaredFormat, Preferences } from "@blindrank/client-sdk";
+import type { DeclaredFormat } from "@blindrank/client-sdk";
 import { type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { DateStyle, ReadOptions } from "@blindrank/tables";
 import { type Command, Option } from "commander";
-import { layOutAnswers } from "../answers.ts";
+import { layOutAnswers, layOutGroups } from "../answers.ts";
 import { addQueryFlags, addServerFlags, parseQueryNames, type QueryFlags, queriesOf } from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
 import { readTable } from "../files.ts";
+import { addGroupFlag, checkGroupable, groupOptionsOf } from "../groups.ts";
 import { addKeyFlags, type KeyFlags, openKeyFile, openOrCreateKeyFile } from "../key-file.ts";
 import { megabytes, note, plain, print } from "../output.ts";
-import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
+import { addPreferenceFlags, type PreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
-interface PutFlags extends ConnectionFlags, KeyFlags, ReadOptions, Partial<DeclaredFormat> {
+interface PutFlags extends ConnectionFlags, PreferenceFlags, KeyFlags, ReadOptions, Partial<DeclaredFormat> {
   allow: QueryType[];
   name?: string;
 }
 
-interface AskFlags extends ConnectionFlags, KeyFlags, QueryFlags, Preferences, ResultFlags {
+interface AskFlags extends ConnectionFlags, KeyFlags, QueryFlags, PreferenceFlags, ResultFlags {
   dates?: DateStyle;
 }
 
 async function put(file: string, flags: PutFlags): Promise<void> {
   const { allow, name } = flags;
   const format = formatOf(flags);
+  checkGroupable(allow, flags);
   const table = await readTable(file);
   const column = announce(allow.some(readsLabels) ? table.labels(flags) : table.numbers(flags));
   const { datasets } = await connectTo(flags, await openOrCreateKeyFile(flags));
-  const id = await watched((options) => datasets.put(column.cells, { ...options, allow, name, format }));
+  const id = await watched((options) =>
+    datasets.put(column.cells, { ...options, ...preferencesOf(flags), ...groupOptionsOf(column), allow, name, format }),
+  );
   print(flags.json ? JSON.stringify({ id }) : id);
   if ("dates" in column) note(`A dataset holds numbers. To get dates back, query it with --dates ${column.dates}.`);
 }
@@ -36,7 +40,9 @@ async function query(id: string, names: QueryType[], flags: AskFlags): Promise<v
   const queries = queriesOf(names, flags);
   const { datasets } = await connectTo(flags, await openKeyFile(flags));
   const report = await watched((options) => datasets.run(id, queries, { ...options, ...preferencesOf(flags) }));
-  await printResult(flags, report, layOutAnswers(queries, report.result, { dates: flags.dates }));
+  const [first] = [report.result[0]].flat();
+  const layOut = typeof first === "object" && first !== null && "group" in first ? layOutGroups : layOutAnswers;
+  await printResult(flags, report, layOut(queries, report.result, { dates: flags.dates }));
 }
 
 async function list(flags: ConnectionFlags): Promise<void> {
@@ -52,7 +58,9 @@ export function addDatasetCommands(program: Command): void {
   const command = (usage: string, description: string): Command =>
     addServerFlags(group.command(usage).description(description));
   addKeyFlags(
-    addFormatFlags(addColumnFlags(command("put", "upload a column, and print its id"))),
+    addPreferenceFlags(
+      addGroupFlag(addFormatFlags(addColumnFlags(command("put", "upload a column, and print its id")))),
+    ),
     "the key file, which is made if there is none",
   )
     .requiredOption(

@@ -1,8 +1,8 @@
-import { type DeclaredFormat, type Preferences, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
+import { type DeclaredFormat, prepare, prepareBatch, prepareMode } from "@blindrank/client-sdk";
 import { QUERIES, QUERY_TYPES, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { ReadOptions } from "@blindrank/tables";
 import type { Command } from "commander";
-import { layOutAnswers, layOutWindows } from "../answers.ts";
+import { layOutAnswers, layOutGroups, layOutWindows } from "../answers.ts";
 import {
   addConnectionFlags,
   addQueryFlags,
@@ -15,10 +15,17 @@ import {
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { ask, type ConnectionFlags } from "../connection.ts";
 import { addLabelFlag, readTable } from "../files.ts";
-import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
+import { addGroupFlag, checkGroupable, groupOptionsOf, readColumn } from "../groups.ts";
+import { addPreferenceFlags, type PreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
-interface Flags extends QueryFlags, Preferences, ConnectionFlags, ResultFlags, ReadOptions, Partial<DeclaredFormat> {
+interface Flags
+  extends QueryFlags,
+    PreferenceFlags,
+    ConnectionFlags,
+    ResultFlags,
+    ReadOptions,
+    Partial<DeclaredFormat> {
   window?: number;
   categories?: string;
 }
@@ -42,18 +49,27 @@ async function runNumbers(names: readonly QueryType[], file: string, flags: Flag
       "mode reads categories, and the other queries read numbers. Run it alone: blindrank mode FILE.",
     );
   }
+  checkGroupable(names, flags);
   const queries = queriesOf(names, flags);
   const options = { format: formatOf(flags), ...preferencesOf(flags) };
-  const column = announce((await readTable(file)).numbers(flags));
+  const column = readColumn(await readTable(file), names, flags);
+  if (column.dates && flags.edges)
+    throw new UsageError("--edges takes numbers, and this column holds dates. Choose a column of numbers.");
   if (flags.window !== undefined) {
     const report = await ask(flags, prepareBatch(windowsOf(column.cells, flags.window), queries[0], options));
     return printResult(flags, report, layOutWindows(queries[0], report.result, column, flags.window));
   }
-  const report = await ask(flags, prepare(column.cells, queries, options));
-  return printResult(flags, report, layOutAnswers(queries, report.result, column));
+  const report = await ask(flags, prepare(column.cells, queries, { ...options, ...groupOptionsOf(column) }));
+  const groups = column.groups?.map(({ name }) => name);
+  return printResult(
+    flags,
+    report,
+    groups ? layOutGroups(queries, report.result, column, groups) : layOutAnswers(queries, report.result, column),
+  );
 }
 
 async function runMode(file: string, flags: Flags): Promise<void> {
+  checkGroupable(["mode"], flags);
   const column = announce((await readTable(file)).labels(flags));
   const labels = column.cells;
   const categories = flags.categories?.split(",").map((category) => category.trim());
@@ -75,12 +91,12 @@ export function addQueryCommands(program: Command): void {
         .option("--window <n>", "answer for each run of n rows, all in one batch", parseWhole(1))
         .action((file: string, flags: Flags) => runNumbers([name], file, flags));
     }
-    addConnectionFlags(addPreferenceFlags(addOutputFlag(command)));
+    addConnectionFlags(addPreferenceFlags(addOutputFlag(addGroupFlag(command))));
   }
   const several = program
     .command("query")
     .description("several queries that share one ranking")
     .argument("<queries>", "such as min,median,max", parseQueryNames);
   addFormatFlags(addLabelFlag(addQueryFlags(addColumnFlags(several))));
-  addConnectionFlags(addPreferenceFlags(addOutputFlag(several))).action(runNumbers);
+  addConnectionFlags(addPreferenceFlags(addOutputFlag(addGroupFlag(several)))).action(runNumbers);
 }

@@ -1,4 +1,4 @@
-import { type Preferences, prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
+import { prepareScores, type ScoreQuery } from "@blindrank/client-sdk";
 import { QUERIES, QUERY_TYPES } from "@blindrank/shared-protocol";
 import type { NumberColumn, ReadOptions } from "@blindrank/tables";
 import { Argument, type Command } from "commander";
@@ -8,13 +8,13 @@ import { FILE } from "../columns.ts";
 import { ask, type ConnectionFlags } from "../connection.ts";
 import { addFileFlags, addLabelFlag, readTable } from "../files.ts";
 import { plain } from "../output.ts";
-import { addPreferenceFlags, preferencesOf } from "../preferences.ts";
+import { addPreferenceFlags, type PreferenceFlags, preferencesOf } from "../preferences.ts";
 import { addOutputFlag, printResult, type ResultFlags } from "../results.ts";
 
 /** Scores are only ranked: no answer may show one. */
 const SCORE_QUERIES = QUERY_TYPES.filter((type) => ["ranks", "position"].includes(QUERIES[type].gives));
 
-interface Flags extends ConnectionFlags, Preferences, ResultFlags, ReadOptions {
+interface Flags extends ConnectionFlags, PreferenceFlags, ResultFlags, ReadOptions {
   model: string;
   columns: string;
   descending?: boolean;

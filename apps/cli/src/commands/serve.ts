@@ -11,6 +11,7 @@ const MEGABYTE = 1e6;
 interface Flags
   extends Pick<ServerOptions, "port" | "host" | "data" | "token" | "threads" | "kernels" | "redis" | "logLevel"> {
   maxJobSeconds?: number;
+  refreshSeconds?: number;
   maxQueued?: number;
   requestsPerMinute?: number;
   models?: string;
@@ -125,6 +126,7 @@ export function addServeCommand(program: Command): void {
     setting("--link", "print the demo's link, with its token, even if stderr is not a terminal"),
     setting("--models <file>", "a JSON file of models that clients may use"),
     setting("--storage <megabytes>", "stored bytes for each owner (default: 20000)", parseWhole(1)),
+    setting("--refresh-seconds <s>", "how long a job waits for its key holder (default: 120)", parseWhole(1)),
     setting("--max-job-seconds <s>", "the longest job, by its plan (default: 21600)", parseWhole(1)),
     setting("--max-queued <n>", "jobs that wait or run (default: 64)", parseWhole(1)),
     setting("--requests-per-minute <n>", "for each caller (default: 20000)", parseWhole(1)),

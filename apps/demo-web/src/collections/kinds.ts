@@ -66,6 +66,8 @@ const TELLS_WHOSE: Readonly<Record<QueryType, boolean>> = {
   median: false,
   quantile: false,
   mode: false,
+  count: false,
+  histogram: false,
 };
 
 /** Whether some answer points at an entry, so that its label matters. */
@@ -129,6 +131,10 @@ export function disclosuresOf(query: Query, { entry, entries }: Words): Disclosu
           list<Entry>(({ index, value }, labels) => `${labels[index]}: ${exact(value)}`),
         ],
       ];
+    case "count":
+      return [[`How many ${entries} there are`, exact]];
+    case "histogram":
+      return [[`How many ${entries} lie below, between and above ${query.edges.map(exact).join(", ")}`, list(exact)]];
     case "mode":
       return [[`The most frequent ${entry}`, exact]];
   }

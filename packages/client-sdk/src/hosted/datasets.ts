@@ -1,31 +1,39 @@
 import {
+  argumentsOf,
   type Call,
   checkRequest,
   type Dataset,
   download,
+  edgesOf,
+  GROUPABLE_TYPES,
+  type Plan,
   type Preferences,
   QUERY_TYPES,
   type Query,
   type QueryType,
   randomId,
   readsLabels,
+  splitHashes,
   textSchema,
   validateOptions,
 } from "@blindrank/shared-protocol";
 import { z } from "zod";
-import { type Category, categoriesCodec, numbersCodec } from "../codecs.ts";
+import { categoriesCodec, checkBitLayout, type GroupOptions, numbersCodec, withoutEdges } from "../codecs.ts";
 import { type Report, type RunOptions, runJob, Trip } from "../job.ts";
 import type { KeySet } from "../key-set.ts";
 import { checkPlan } from "../plan-check.ts";
-import { preferencesOf } from "../preferences.ts";
+import { attended, preferencesOf } from "../preferences.ts";
 import { type Codec, decryptAnswer, Question } from "../question.ts";
 import type { Answer } from "../values/answers.ts";
-import { cellsOf, invalid, numbersOf, type Values } from "../values/cells.ts";
-import { type DeclaredFormat, quantise } from "../values/format.ts";
+import { edgeSlots } from "../values/bit-slots.ts";
+import { cellsOf, invalid, type Values } from "../values/cells.ts";
+import { type DeclaredFormat, formatOf } from "../values/format.ts";
+import type { Category } from "../values/groups.ts";
 import { decoderOf, type Manifest, openManifest, sealManifest } from "./manifest.ts";
 import { allPages, checkId } from "./pages.ts";
 
-export interface DatasetOptions extends RunOptions {
+/** `refresh` and `method` decide how it is stored. One that is stored for refreshes cannot be queried without them. */
+export interface DatasetOptions extends RunOptions, Preferences, Partial<GroupOptions> {
   /** The types of query that the server will run on it. With "mode", which goes alone, the cells are labels. */
   readonly allow: readonly QueryType[];
   /** Shown in lists, and not secret. */
@@ -40,6 +48,8 @@ export interface DatasetInfo {
   /** Values, without the empty cells. */
   readonly length: number;
   readonly allow: readonly QueryType[];
+  /** Whether it was stored with `by`. All its answers are then by group. */
+  readonly grouped: boolean;
   readonly bytes: number;
   readonly created: Date;
 }
@@ -56,18 +66,29 @@ const optionsSchema = z.object({ allow: z.array(z.enum(QUERY_TYPES)).min(1), nam
 
 function encode(
   cells: ArrayLike<Category | null | undefined>,
-  { allow, format, categories }: DatasetOptions,
+  { allow, format, categories, by }: DatasetOptions,
+  preferences: Preferences,
 ): [Codec<unknown>, Manifest] {
   if (!allow.some(readsLabels)) {
     if (categories) invalid("Categories apply only to the mode. Leave them out, or allow the mode alone.");
-    const { values, positions, length } = numbersOf(cells as Values);
-    return [
-      numbersCodec([values], [{ type: "min" }], { format }),
-      { positions, length, grid: quantise(values, format).grid },
-    ];
+    const ungroupable = by !== undefined && allow.find((type) => !GROUPABLE_TYPES.includes(type));
+    if (ungroupable)
+      invalid(
+        `${ungroupable} cannot be answered by group. Leave the groups out, or allow only ${GROUPABLE_TYPES.join(", ")}.`,
+      );
+    const codec = numbersCodec(
+      [cells as Values],
+      [{ type: "min" }],
+      { ...preferences, format, by },
+      allow.some((type) => argumentsOf(type).includes("edges")),
+    );
+    const { positions, length } = codec.cells;
+    const grouping = codec.grouping && { names: codec.grouping.names, labels: codec.grouping.labels };
+    return [codec, { positions, length, grid: codec.format.grid, grouping }];
   }
   if (!allow.every(readsLabels))
     invalid("A dataset holds either labels or numbers. Allow the mode alone, or not at all.");
+  if (by !== undefined) invalid("mode cannot be answered by group. Leave the groups out.");
   if (format) invalid("A format applies only to numbers. Leave it out for the mode.");
   const { values, positions, length } = cellsOf(cells, "labels");
   return [
@@ -77,7 +98,15 @@ function encode(
 }
 
 function infoOf({ id, name, input, allow, bytes, created }: Dataset): DatasetInfo {
-  return { id, name, length: "length" in input ? input.length : 0, allow, bytes, created: new Date(created) };
+  return {
+    id,
+    name,
+    length: "length" in input ? input.length : 0,
+    allow,
+    grouped: "groups" in input,
+    bytes,
+    created: new Date(created),
+  };
 }
 
 /** Columns that are uploaded once, and queried later by whoever has the same key set. */
@@ -93,19 +122,28 @@ export class Datasets {
   /** Answers the dataset's id. Save the client's key set: nothing else can read it. */
   async put(cells: ArrayLike<Category | null | undefined>, options: DatasetOptions): Promise<string> {
     const checked = validateOptions(optionsSchema, options);
-    const [codec, manifest] = encode(cells, options);
+    const preferences = preferencesOf(attended(options));
+    const [codec, manifest] = encode(cells, options, preferences);
     const id = randomId();
     const sealedBytes = await sealManifest(this.#keys, id, manifest);
     const trip = new Trip(this.#call, options);
-    const terms = { input: codec.request.input, allow: [...new Set(checked.allow)] };
+    const terms = { input: codec.request.input, allow: [...new Set(checked.allow)], preferences };
     const plan = checkPlan(await trip.call("datasets.plan", terms));
-    const inputs = await trip.sendInputs(plan, new Question(codec).encrypt(plan, this.#keys));
+    const { groups, parts } = plan.input.layout;
+    const inputs = await trip.sendInputs(groups * parts, new Question(codec).encrypt(plan, this.#keys));
     const sealed = await trip.upload(sealedBytes);
-    await trip.call("datasets.create", { ...terms, id, name: checked.name, keySet: this.#keys.id, inputs, sealed });
+    await trip.call("datasets.create", {
+      ...terms,
+      id,
+      name: checked.name,
+      keySet: this.#keys.id,
+      ...splitHashes(inputs),
+      sealed,
+    });
     return id;
   }
 
-  /** One answer for each query. Evaluation keys that the server lacks are made and sent. */
+  /** One answer for each query. Evaluation keys that the server lacks are made and sent. With groups, each is a `Group[]`. */
   async query<const Queries extends readonly Query[]>(
     id: string,
     queries: Queries,
@@ -120,10 +158,15 @@ export class Datasets {
     queries: Queries,
     options: RunOptions & Preferences = {},
   ): Promise<Report<DatasetAnswers<Queries>>> {
-    const preferences = preferencesOf(options);
+    const slots = ({ input: { layout } }: Plan): Iterable<Float64Array> => {
+      checkBitLayout(layout, request);
+      return edgeSlots(layout, edges.map(formatOf(manifest.grid).levelFrom));
+    };
     const trip = new Trip(this.#call, options);
     const { input } = await trip.call("datasets.describe", { id: checkId(id, "a dataset's id") });
-    const request = checkRequest({ input, queries });
+    const preferences = preferencesOf(attended(options));
+    const asked = checkRequest({ input, queries, ...preferences });
+    const [request, edges] = [withoutEdges(asked), edgesOf(asked.queries)];
     const manifest = await openManifest(
       this.#keys,
       id,
@@ -131,7 +174,11 @@ export class Datasets {
     );
     const decoder = decoderOf(request, manifest);
     return runJob(trip, this.#keys, {
-      subject: { dataset: id, queries: request.queries, ...(Object.keys(preferences).length > 0 && { preferences }) },
+      subject: { dataset: id, queries: request.queries, preferences },
+      request,
+      ...(edges.length > 0 && {
+        encrypt: (plan: Plan) => new Question({ ...decoder, slots }).encrypt(plan, this.#keys),
+      }),
       decrypt: async (plan, result) =>
         (await decryptAnswer(decoder, plan, this.#keys, result)) as DatasetAnswers<Queries>,
     });

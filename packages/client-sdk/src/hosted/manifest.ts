@@ -4,9 +4,11 @@ import { z } from "zod";
 import { type KeySet, secretFor } from "../key-set.ts";
 import { seal, unseal } from "../keys/sealing.ts";
 import type { Decoder } from "../question.ts";
-import { answerOf } from "../values/answers.ts";
+import { answerOf, groupAnswerOf } from "../values/answers.ts";
 import { within } from "../values/fields.ts";
 import { formatOf, gridSchema } from "../values/format.ts";
+
+const category = z.union([z.string(), z.number(), z.boolean()]);
 
 const manifestSchema = z.object({
   /** Cells, the empty ones too. */
@@ -15,7 +17,9 @@ const manifestSchema = z.object({
   positions: bytesSchema.refine(({ length }) => length % 4 === 0, "expected whole words"),
   /** Absent for doubles, and for labels. */
   grid: gridSchema.optional(),
-  categories: z.array(z.union([z.string(), z.number(), z.boolean()])).optional(),
+  categories: z.array(category).optional(),
+  /** The columns that the rows are grouped by, and each group's cells. */
+  grouping: z.object({ names: z.array(z.string()), labels: z.array(z.array(category.nullable())) }).optional(),
 });
 
 const manifestFormat = defineFormat("dataset manifest", 1, manifestSchema);
@@ -42,12 +46,19 @@ export async function openManifest(keys: KeySet, id: string, sealed: Uint8Array)
 }
 
 /** One answer for each query. */
-export function decoderOf(request: CheckedRequest, { grid, categories, ...cells }: Manifest): Decoder<unknown[]> {
+export function decoderOf(
+  request: CheckedRequest,
+  { grid, categories, grouping, ...cells }: Manifest,
+): Decoder<unknown[]> {
   return {
     request,
     answer: (fields) =>
       categories
         ? [categories[within(fields[0][0], 1, 0, categories.length - 1)[0]]]
-        : request.queries.map((query, i) => answerOf(query, fields[i], cells, formatOf(grid))),
+        : request.queries.map((query, i) =>
+            grouping
+              ? groupAnswerOf(query, fields[i], cells, formatOf(grid), grouping)
+              : answerOf(query, fields[i], cells, formatOf(grid)),
+          ),
   };
 }

@@ -5,6 +5,8 @@ import {
   type KeySpec,
   type PackedCiphertext,
   type PackedKey,
+  type RefreshedItem,
+  type RefreshItem,
 } from "@blindrank/shared-protocol";
 
 /** What samples, encrypts and decrypts: blindrank's own code, or Microsoft SEAL. */
@@ -39,6 +41,8 @@ export interface Encryptor {
 export interface KeyHolder extends Encryptor {
   encrypt(level: Level, slots: Float64Array): Promise<SeededCiphertext>;
   evaluationKey(chain: Chain, spec: KeySpec): Promise<PackedKey>;
+  /** Under a new mask for each. It decrypts nothing, and what it gives back depends on no plaintext. */
+  refresh(chain: Chain, items: readonly RefreshItem[]): Promise<RefreshedItem[]>;
   /** Raw slots, whose noise can give the key away (Li and Micciancio). They must never leave the SDK unrounded. */
   decrypt(chain: Chain, ciphertext: PackedCiphertext): Promise<Float64Array>;
 }

@@ -12,9 +12,18 @@ import {
   UniformStream,
   withScratch,
 } from "@blindrank/ckks";
-import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import {
+  type KeySpec,
+  keyBytes,
+  keyDigits,
+  type PackedCiphertext,
+  type PackedKey,
+  type RefreshedItem,
+  type RefreshItem,
+} from "@blindrank/shared-protocol";
 import { inOrder } from "../pipeline.ts";
 import type { KeyHolder, Level, SeededCiphertext } from "./holder.ts";
+import { drawMask } from "./mask.ts";
 
 /** The stream expands on other threads while this one computes. Asking further ahead only takes more memory. */
 const LIMBS_AHEAD = 3;
@@ -49,6 +58,32 @@ async function encryptInto(
     ring.sum(sum, limb, { scaled: [[sum, 1], [product, ring.primes[limb] - 1], ...(extra?.(limb) ?? [])] });
     ring.pack(body, index * secret.length + limb, sum);
   }
+}
+
+async function refreshOne(
+  scratch: Scratch,
+  secret: readonly Address[],
+  { from, to, c1 }: RefreshItem,
+): Promise<RefreshedItem> {
+  const { ring } = scratch;
+  const liftMask = await drawMask(scratch, from);
+  const [share, body] = [from, to].map((limbs) => new Uint8Array(packedBytes(ring.ringDimension, limbs)));
+  const [sum, ...mask] = scratch.take(1 + Math.max(from, to));
+  for (const [limb, block] of mask.entries()) liftMask(block, limb);
+  for (let limb = 0; limb < from; limb++) {
+    ring.unpack(sum, c1, limb, limb);
+    ring.sum(sum, limb, { pairs: [[sum, secret[limb]]], scaled: [[mask[limb], 1]] });
+    ring.pack(share, limb, sum);
+  }
+  const seed = randomSeed();
+  const stream = await UniformStream.from(seed);
+  await encryptInto(scratch, body, {
+    stream,
+    index: 0,
+    secret: secret.slice(0, to),
+    extra: (limb) => [[mask[limb], 1]],
+  });
+  return { from, to, share, seed, body };
 }
 
 /** The built-in key holder. One seed of 256 bits stands for its secret in every ring. */
@@ -101,6 +136,15 @@ export class SecretKey implements KeyHolder {
         });
       }
       return { ringDimension, spec, seed, body };
+    });
+  }
+
+  refresh(chain: Chain, items: readonly RefreshItem[]): Promise<RefreshedItem[]> {
+    return withScratch(chain, async (outer) => {
+      const secret = await outer.ternary(this.#seed, Math.max(...items.flatMap(({ from, to }) => [from, to])));
+      const replies: RefreshedItem[] = [];
+      for (const item of items) replies.push(await withScratch(chain, (scratch) => refreshOne(scratch, secret, item)));
+      return replies;
     });
   }
 

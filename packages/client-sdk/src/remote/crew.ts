@@ -31,6 +31,9 @@ export class Crew implements Scheme {
     return {
       encrypt: (level, slots) => this.#run({ task: "encrypt", secret, level, slots }),
       evaluationKey: (chain, spec) => this.#run({ task: "evaluationKey", secret, chain, spec }),
+      // Each c1 is a view of the whole message, all of which a clone would take along.
+      refresh: (chain, items) =>
+        this.#run({ task: "refresh", secret, chain, items: items.map((item) => ({ ...item, c1: item.c1.slice() })) }),
       // The body is a view of the whole result, all of which a clone would take along.
       decrypt: (chain, { body, seed, ...shape }) =>
         this.#run({

@@ -1,6 +1,7 @@
 // What passes between the SDK and a thread that computes for it: plain data, which any structured clone can carry.
+
 import type { Chain } from "@blindrank/ckks";
-import type { ErrorCode, KeySpec, PackedCiphertext } from "@blindrank/shared-protocol";
+import type { ErrorCode, KeySpec, PackedCiphertext, RefreshItem } from "@blindrank/shared-protocol";
 import type { Level, SeededCiphertext } from "../keys/holder.ts";
 
 /** Each order brings its key along, so that any thread can take it and none has anything to remember. */
@@ -9,6 +10,7 @@ export type Order =
   | { task: "encrypt"; secret: Uint8Array; level: Level; slots: Float64Array }
   | { task: "evaluationKey"; secret: Uint8Array; chain: Chain; spec: KeySpec }
   | { task: "decrypt"; secret: Uint8Array; chain: Chain; ciphertext: PackedCiphertext }
+  | { task: "refresh"; secret: Uint8Array; chain: Chain; items: readonly RefreshItem[] }
   | { task: "encryptPublic"; key: SeededCiphertext; level: Level; slots: Float64Array }
   | { task: "hash"; bytes: Uint8Array };
 

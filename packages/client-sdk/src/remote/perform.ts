@@ -1,6 +1,13 @@
 // The computing thread's end.
 import { type Chain, CkksError, Parameters } from "@blindrank/ckks";
-import { BlindrankError, type Hashed, hashed, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import {
+  BlindrankError,
+  type Hashed,
+  hashed,
+  type PackedCiphertext,
+  type PackedKey,
+  type RefreshedItem,
+} from "@blindrank/shared-protocol";
 import type { Level, Scheme } from "../keys/holder.ts";
 import type { Order, Reply } from "./messages.ts";
 
@@ -11,7 +18,7 @@ const onStandard = (level: Level): Level => ({ ...level, chain: standard(level.c
 function compute(
   scheme: Scheme,
   order: Order,
-): Promise<Uint8Array | PackedCiphertext | PackedKey | Float64Array | Hashed> {
+): Promise<Uint8Array | PackedCiphertext | PackedKey | Float64Array | Hashed | RefreshedItem[]> {
   switch (order.task) {
     case "newSecret":
       return scheme.newSecret();
@@ -21,6 +28,8 @@ function compute(
       return scheme.holder(order.secret).evaluationKey(standard(order.chain), order.spec);
     case "decrypt":
       return scheme.holder(order.secret).decrypt(standard(order.chain), order.ciphertext);
+    case "refresh":
+      return scheme.holder(order.secret).refresh(standard(order.chain), order.items);
     case "encryptPublic":
       return scheme.encryptor(order.key).encrypt(onStandard(order.level), order.slots);
     case "hash":
@@ -44,6 +53,8 @@ function failureOf(error: unknown): Reply {
 export async function perform(scheme: Scheme, order: Order): Promise<[Reply, ArrayBuffer[]]> {
   try {
     const value = await compute(scheme, order);
+    if (Array.isArray(value))
+      return [{ value }, value.flatMap(({ share, body }) => [share.buffer, body.buffer] as ArrayBuffer[])];
     const bulk = "buffer" in value ? value : "body" in value ? value.body : value.bytes;
     return [{ value }, [bulk.buffer as ArrayBuffer]];
   } catch (error) {

@@ -9,8 +9,17 @@ import {
   UniformStream,
   withScratch,
 } from "@blindrank/ckks";
-import { type KeySpec, keyBytes, keyDigits, type PackedCiphertext, type PackedKey } from "@blindrank/shared-protocol";
+import {
+  type KeySpec,
+  keyBytes,
+  keyDigits,
+  type PackedCiphertext,
+  type PackedKey,
+  type RefreshedItem,
+  type RefreshItem,
+} from "@blindrank/shared-protocol";
 import { checkPublicKey, type KeyHolder, type Level, type Scheme, type SeededCiphertext } from "../keys/holder.ts";
+import { drawMask } from "../keys/mask.ts";
 import { type Pair, type SealContext, ternaryLimbs } from "./context.ts";
 import { roomFor, withContext } from "./contexts.ts";
 import { coefficientsOf, packSecret } from "./secret.ts";
@@ -123,6 +132,38 @@ class SealKey implements KeyHolder {
       }
       return { ringDimension, spec, seed, body };
     });
+  }
+
+  async refresh(chain: Chain, items: readonly RefreshItem[]): Promise<RefreshedItem[]> {
+    const replies: RefreshedItem[] = [];
+    for (const item of items) replies.push(await this.#refreshOne(chain, item));
+    return replies;
+  }
+
+  /** The share is SEAL's decryption of (mask, c1). Limbs beyond `from` are padding, and are never sent. */
+  #refreshOne(chain: Chain, { from, to, c1 }: RefreshItem): Promise<RefreshedItem> {
+    const { ringDimension } = chain;
+    return withContext(ringDimension, roomFor(ringDimension, Math.max(from, to)), (context) =>
+      withScratch(chain, async (scratch) => {
+        const liftMask = await drawMask(scratch, from);
+        const [block] = scratch.take(1);
+        const limbsBy = (write: (limb: number) => void): Uint32Array[] =>
+          context.primes.map((_, limb) => {
+            write(limb);
+            return scratch.ring.words(block).slice();
+          });
+        const mask = limbsBy((limb) => liftMask(block, limb));
+        const sent = limbsBy((limb) =>
+          limb < from ? scratch.ring.unpack(block, c1, limb, limb) : liftMask(block, limb),
+        );
+        const [secret, seed] = [this.#transformed(context), randomSeed()];
+        const [share, body] = [from, to].map((limbs) => new Uint8Array(packedBytes(ringDimension, limbs)));
+        await pack(chain, share, 0, context.decrypt(secret, [mask, sent]).slice(0, from));
+        await pack(chain, body, 0, encryptOnto(context, secret, mask, await expand(chain, seed, 0, to)));
+        for (const limb of [...mask, ...sent]) limb.fill(0);
+        return { from, to, share, seed, body };
+      }),
+    );
   }
 
   async decrypt(chain: Chain, ciphertext: PackedCiphertext): Promise<Float64Array> {

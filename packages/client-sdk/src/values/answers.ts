@@ -2,17 +2,22 @@
 import {
   type AnswerForm,
   type CheckedQuery,
+  edgesOf,
+  fractionsOf,
+  groupQuantile,
   outputsOf,
   QUERIES,
   type QueriesWith,
   type Query,
   quantilePositions,
+  stableOrdering,
   type Ties,
 } from "@blindrank/shared-protocol";
 import { type Places, spread } from "./cells.ts";
-import { implausible, within } from "./fields.ts";
+import { implausible, shareOf, within } from "./fields.ts";
 import type { Format } from "./format.ts";
 import { interpolate } from "./fraction.ts";
+import { type Group, type Grouping, possibleGroups } from "./groups.ts";
 
 export interface Entry {
   index: number;
@@ -28,7 +33,7 @@ export type Answer<Q extends Query, Empty = null> =
     ? (number | Empty)[]
     : Q extends Giving<"mask">
       ? (boolean | Empty)[]
-      : Q extends Giving<"values" | "positions"> | { q: readonly number[] }
+      : Q extends Giving<"values" | "positions" | "counts"> | { q: readonly number[] }
         ? number[]
         : Q extends Giving<"entries">
           ? Entry[]
@@ -76,6 +81,12 @@ function positionsOf(field: Field, count: number, { positions }: Places): number
   return distinct(within(field, count, 0, positions.length - 1)).map((index) => positions[index]);
 }
 
+/** So many counts, which can only be right if they add up to the total. */
+function sharesOf(field: Field, parts: number, total: number): number[] {
+  const counts = within(field, parts, 0, total);
+  return counts.reduce((sum, count) => sum + count, 0) === total ? counts : implausible();
+}
+
 function quantilesOf(query: CheckedQuery, fields: readonly Field[], count: number, format: Format): number[] {
   return quantilePositions(query, count, format.levels).map(({ numerator, denominator, form }, i) => {
     const field = fields[i];
@@ -87,13 +98,18 @@ function quantilesOf(query: CheckedQuery, fields: readonly Field[], count: numbe
   });
 }
 
-export function answerOf(query: CheckedQuery, fields: readonly Field[], cells: Places, format: Format): AnyAnswer {
-  const count = cells.positions.length;
+export function answerOf(
+  query: CheckedQuery,
+  fields: readonly Field[],
+  cells: Places,
+  format: Format,
+  count = cells.positions.length,
+): AnyAnswer {
   const [field] = fields;
   // A query's outputs share their ordering and, but for quantiles, their size.
   const [output] = outputsOf(query, { length: count, levels: format.levels });
-  const { ties, descending } = output.ordering;
-  const size = output.kind === "ranks" ? count : output.run.count;
+  const { ties, descending } = "ordering" in output ? output.ordering : stableOrdering(false);
+  const size = "run" in output ? output.run.count : count;
   switch (QUERIES[query.type].gives) {
     case "ranks":
       return spread(cells, ranksOf(field, count, ties));
@@ -118,5 +134,51 @@ export function answerOf(query: CheckedQuery, fields: readonly Field[], cells: P
       const quantiles = quantilesOf(query, fields, count, format);
       return "q" in query && Array.isArray(query.q) ? quantiles : quantiles[0];
     }
+    case "count":
+      return within(field, 1, count, count)[0];
+    case "counts":
+      return sharesOf(field, edgesOf([query]).length + 1, count);
   }
+}
+
+/** A group can have fewer than k values, and then has no k-th. */
+export type GroupAnswer<Q extends Query> = Group<Answer<Q, never> | (Q extends { k: number } ? null : never)>[];
+
+function groupQuantiles(
+  query: CheckedQuery,
+  fields: readonly Field[],
+  count: number,
+  format: Format,
+): number | number[] {
+  const quantiles = quantilePositions(query, count, format.levels).map(({ numerator, denominator }, i) => {
+    const form = groupQuantile(fractionsOf(query)[i], format.levels);
+    if (form.blends)
+      return (fields[i]?.length === 1 ? format.valueAt(fields[i][0], form.denominator) : undefined) ?? implausible();
+    const [lower, upper] = valuesOf(fields[i], 2, format);
+    return interpolate(lower, upper, numerator, denominator);
+  });
+  return "q" in query && Array.isArray(query.q) ? quantiles : quantiles[0];
+}
+
+/** The last field has the groups' sizes. Groups that only round their number up are empty, and are not read. */
+export function groupAnswerOf(
+  query: CheckedQuery,
+  fields: readonly Field[],
+  cells: Places,
+  format: Format,
+  grouping: Grouping,
+): Group<AnyAnswer | null>[] {
+  const possible = possibleGroups(grouping);
+  const counts = sharesOf(fields.at(-1), possible, cells.positions.length);
+  if (counts.some((count, index) => count > 0 !== index < grouping.labels.length)) implausible();
+  return grouping.labels.map((label, index) => {
+    const [count, own] = [counts[index], fields.map((field) => shareOf(field, index, possible))];
+    const read = (): AnyAnswer | null => {
+      if ("k" in query && query.k > count) return null;
+      return QUERIES[query.type].gives === "quantiles"
+        ? groupQuantiles(query, own, count, format)
+        : answerOf(query, own, cells, format, count);
+    };
+    return { group: Object.fromEntries(grouping.names.map((name, i) => [name, label[i]])), count, value: read() };
+  });
 }

@@ -1,5 +1,12 @@
 // Numbers as whole levels, in the same order. Only the count of levels is told to the server.
-import { BlindrankError, DOUBLE_LEVELS, greatestCommonDivisor, MAX_GRID_LEVELS } from "@blindrank/shared-protocol";
+
+import {
+  BlindrankError,
+  DOUBLE_LEVELS,
+  greatestCommonDivisor,
+  MAX_GRID_LEVELS,
+  toDecimal,
+} from "@blindrank/shared-protocol";
 import { z } from "zod";
 import { nearestDouble, onCommonExponent } from "./fraction.ts";
 
@@ -25,6 +32,8 @@ export interface Format {
   readonly grid?: z.output<typeof gridSchema> | undefined;
   /** The value whose level is level/denominator, or undefined if no input can have given that. */
   valueAt(level: bigint, denominator?: bigint): number | undefined;
+  /** The lowest level whose value is not below this one, which may be the level after the last. */
+  levelFrom(value: number): bigint;
 }
 
 export interface Quantised extends Format {
@@ -39,6 +48,14 @@ function onGrid(origin: bigint, step: bigint, exponent: number, last: bigint, le
       level < 0n || level > last * denominator
         ? undefined
         : nearestDouble({ mantissa: origin * denominator + level * step, exponent }, denominator),
+    levelFrom(value) {
+      const decimal = toDecimal(value);
+      const unit = Math.min(exponent, decimal.exponent);
+      const factor = 10n ** BigInt(exponent - unit);
+      const above = decimal.mantissa * 10n ** BigInt(decimal.exponent - unit) - origin * factor;
+      const level = above <= 0n ? 0n : (above - 1n) / (step * factor) + 1n;
+      return level > last ? last + 1n : level;
+    },
   };
 }
 
@@ -47,18 +64,18 @@ const SIGN_BIT = 1n << 63n;
 /** Any double has a 64-bit key in its order: flip the sign bit of a positive one, and every bit of a negative one. */
 function asDoubles(values: readonly number[]): Quantised {
   const view = new DataView(new ArrayBuffer(8));
-  const codes = values.map((value) => {
+  function levelFrom(value: number): bigint {
     // Adding zero turns −0 into 0, which it equals.
     view.setFloat64(0, value + 0);
     const bits = view.getBigUint64(0);
     return bits & SIGN_BIT ? BigInt.asUintN(64, ~bits) : bits | SIGN_BIT;
-  });
+  }
   function valueAt(level: bigint): number | undefined {
     view.setBigUint64(0, level & SIGN_BIT ? level ^ SIGN_BIT : BigInt.asUintN(64, ~level));
     const value = view.getFloat64(0);
     return level === BigInt.asUintN(64, level) && Number.isFinite(value) ? value : undefined;
   }
-  return { levels: DOUBLE_LEVELS, codes, valueAt };
+  return { levels: DOUBLE_LEVELS, codes: values.map(levelFrom), valueAt, levelFrom };
 }
 
 function coarseLevels(last: bigint): number | undefined {
@@ -71,17 +88,17 @@ function extreme(numbers: readonly bigint[], direction: bigint): bigint {
 }
 
 /** The coarsest even grid through all the values as their user wrote them, in decimal. */
-function inferred(values: readonly number[]): Quantised {
+function inferred(values: readonly number[], spare: bigint): Quantised {
   const { mantissas, exponent } = onCommonExponent(values);
   const origin = extreme(mantissas, -1n);
   const step = mantissas.reduce((divisor, mantissa) => greatestCommonDivisor(divisor, mantissa - origin), 0n) || 1n;
   const codes = mantissas.map((mantissa) => (mantissa - origin) / step);
   const last = extreme(codes, 1n);
-  const levels = coarseLevels(last);
+  const levels = coarseLevels(last + spare);
   return levels === undefined ? asDoubles(values) : { ...onGrid(origin, step, exponent, last, levels), codes };
 }
 
-function declared(values: readonly number[], format: DeclaredFormat): Quantised {
+function declared(values: readonly number[], format: DeclaredFormat, spare: bigint): Quantised {
   const { min, max, step } = format ?? {};
   if (![min, max, step].every(Number.isFinite) || step <= 0 || max < min) {
     throw new BlindrankError(
@@ -92,7 +109,7 @@ function declared(values: readonly number[], format: DeclaredFormat): Quantised 
   const { mantissas, exponent } = onCommonExponent([min, max, step, ...values]);
   const [origin, end, unit, ...rest] = mantissas;
   const last = (end - origin) / unit;
-  const levels = last < MAX_EXACT_LEVELS ? Number(last) + 1 : coarseLevels(last);
+  const levels = last < MAX_EXACT_LEVELS ? Number(last + spare) + 1 : coarseLevels(last + spare);
   if (levels === undefined) {
     const bits = Math.log2(MAX_GRID_LEVELS);
     throw new BlindrankError(
@@ -117,6 +134,7 @@ export function formatOf(grid: Format["grid"]): Format {
     : asDoubles([]);
 }
 
-export function quantise(values: readonly number[], format?: DeclaredFormat): Quantised {
-  return format === undefined ? inferred(values) : declared(values, format);
+/** `forEdges` leaves a level free after the last, for an edge of a histogram that lies above all values. */
+export function quantise(values: readonly number[], format?: DeclaredFormat, forEdges = false): Quantised {
+  return format === undefined ? inferred(values, BigInt(forEdges)) : declared(values, format, BigInt(forEdges));
 }

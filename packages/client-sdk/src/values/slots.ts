@@ -59,3 +59,10 @@ export function contributionSlots(layout: Layout, code: bigint): Float64Array {
     lane < digitLanes && column % period < parts ? digits[lane * parts + (column % period)] : 0,
   );
 }
+
+/** Each ciphertext of a layout of digits, in order. */
+export function* eachPlacement(layout: Layout, at: (placement: Placement) => Float64Array): Generator<Float64Array> {
+  for (let group = 0; group < layout.groups; group++) {
+    for (let part = 0; part < layout.parts; part++) yield at({ layout, group, part });
+  }
+}

@@ -1,0 +1,22 @@
+// The mask of one refresh: a polynomial that is uniform modulo the primes of the ciphertext that it hides.
+import { type Address, liftMixedRadix, randomSeed, type Scratch, UniformStream } from "@blindrank/ckks";
+import { usingUp } from "./sealing.ts";
+
+/**
+ * Draws a new mask, and gives a way to write any limb of its centred lift, transformed. It lives as long as `scratch`.
+ * Two shares under one mask would differ by s·(c1 − c1′), and give the key away, so no caller can choose or keep one.
+ */
+export async function drawMask(scratch: Scratch, limbs: number): Promise<(out: Address, limb: number) => void> {
+  const { ring } = scratch;
+  const stream = await usingUp(randomSeed(), UniformStream.from);
+  const digits = scratch.take(limbs);
+  // Uniform digits of the mixed radix are a uniform number, so none has to be converted.
+  await Promise.all(
+    digits.map(async (block, limb) => {
+      const residues = await stream.limb(0, limb, ring.ringDimension, ring.primes[limb]);
+      ring.words(block).set(residues);
+      new Uint8Array(residues.buffer).fill(0);
+    }),
+  );
+  return (out, limb) => liftMixedRadix(ring, out, limb, digits);
+}
