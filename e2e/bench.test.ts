@@ -7,7 +7,7 @@ test("the plot is an SVG file with a dot for each point and a label for each lin
   const points = ["rank", "sort"].flatMap((name, i) =>
     [8, 128, 2048].map((length) => ({ name, length, seconds: ((i + 1) * length) / 100, last: length === 2048 })),
   );
-  const svg = draw(points, { threads: 2, kernels: "wasm" });
+  const svg = draw(points, "Evaluation");
   expect(svg).toMatch(/^<svg [^>]*xmlns="http:\/\/www.w3.org\/2000\/svg"/);
   expect(svg).toMatch(/^<svg [^>]*background: ?white/);
   expect(svg).toMatch(/^<svg [^>]*><title>Evaluation/);
@@ -21,5 +21,5 @@ test("a contribution is counted as nearly twice the public key that it fetches",
   const [sent, fetched] = ["sent", "fetched"].map((way) => Number(stdout.match(`MB ${way} \\| ([\\d.]+)`)[1]));
   expect(sent / fetched).toBeGreaterThan(1.5);
   expect(sent / fetched).toBeLessThan(2.1);
-  expect(stdout).toContain("| Nothing but the answer | yes |");
+  expect(stdout).toContain("| Only the answer, after rounding | yes |");
 });

@@ -19,7 +19,7 @@ describe.each(methodsOn("numbers"))("%s is exact", (name, method) => {
     // Whichever list comes first has the simplest query at its head.
     [longer.length, listsOn(longer)[0][0].type, longer, listsOn(longer)[0].slice(0, 1)],
   ])("on %i values, for %s", async (_length, _types, values, asked) => {
-    const report = await client.run(prepare(values, asked, { method: name }));
+    const report = await client.run(prepare(values, asked, { method: name, refresh: "auto" }));
     expect(report.method).toBe(name);
     expectRight(values, asked, report.result);
   });

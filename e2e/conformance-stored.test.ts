@@ -40,13 +40,17 @@ test.each(methodsOn("stored"))(
       fc.asyncProperty(cases, async ([length, levels, drawn]) => {
         const input = { kind: "numbers", length, levels, batch: 1 };
         const requestOf = (queries, stored) => ({
-          ...checkRequest({ input, queries, method: name }),
+          ...checkRequest({ input, queries, method: name, refresh: "auto" }),
           storage: { contributed: false, stored },
         });
-        const asked = drawn.filter((query) => claims(method, requestOf([query])));
+        const asked = drawn.filter(({ type }) => claims(method, datasetRequest({ input, allow: [type] })));
         if (asked.length === 0) return;
         const plan = planOf(
-          designRequest({ ...datasetRequest({ input, allow: asked.map(({ type }) => type) }), method: name }),
+          designRequest({
+            ...datasetRequest({ input, allow: asked.map(({ type }) => type) }),
+            method: name,
+            refresh: "auto",
+          }),
         );
         for (const query of asked)
           expect(designRequest(requestOf([query], storedOf(plan))).shapes.input.scale).toBe(plan.input.scale);

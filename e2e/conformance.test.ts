@@ -1,13 +1,14 @@
 // Every registered method, on all that it claims, against plain code, in the noisy simulator.
 import { categoriesCodec, numbersCodec, samplesCodec } from "@blindrank/client-sdk/internal";
 import { METHODS } from "@blindrank/server-engine/internal";
+import { GROUPABLE_TYPES } from "@blindrank/shared-protocol";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { plainMode } from "../bench/src/reference.ts";
 import { simulateCodec } from "../bench/src/simulation.ts";
-import { columns, madeUp, queries } from "./support/arbitraries.ts";
+import { columns, countingQueries, madeUp, queries } from "./support/arbitraries.ts";
 import { claimedLists, claims, methodsOn } from "./support/conformance.ts";
-import { expectRight } from "./support/exact.ts";
+import { expectRight, expectRightByGroup } from "./support/exact.ts";
 
 const runs = (numRuns) => ({ numRuns, endOnFailure: true });
 
@@ -20,7 +21,10 @@ describe.each(methodsOn("numbers"))("%s is exact on numbers", (name, method) => 
   const isClaimed = (vectors, asked, options = {}) => claims(method, numbersCodec(vectors, asked, options).request);
 
   async function expectExact(vectors, asked, options = {}) {
-    const { answer, error, plan } = await simulateCodec(numbersCodec(vectors, asked, options), { method: name });
+    const { answer, error, plan } = await simulateCodec(numbersCodec(vectors, asked, options), {
+      method: name,
+      refresh: "auto",
+    });
     expect(plan.method).toBe(name);
     expect(error).toBeLessThanOrEqual(plan.errorBound);
     for (const [instance, values] of vectors.entries()) expectRight(values, asked, answer[instance]);
@@ -32,7 +36,13 @@ describe.each(methodsOn("numbers"))("%s is exact on numbers", (name, method) => 
       .chain((values) =>
         fc.tuple(
           fc.constant([values]),
-          fc.array(queries(values.length), { minLength: 8, maxLength: 8 }),
+          fc.array(
+            fc.oneof(
+              { weight: 5, arbitrary: queries(values.length) },
+              { weight: 1, arbitrary: countingQueries(values) },
+            ),
+            { minLength: 8, maxLength: 8 },
+          ),
           fc.record({ encryption: fc.constantFrom("secret", "public") }),
         ),
       )
@@ -71,6 +81,26 @@ describe.each(methodsOn("numbers"))("%s is exact on numbers", (name, method) => 
   const batch = Array.from({ length: 37 }, (_, seed) => madeUp(6, 16, seed));
   test.each(claimedLists(6, (asked) => isClaimed(batch, asked)).map((asked) => [asked]))("for a batch", (asked) =>
     expectExact(batch, asked),
+  );
+});
+
+test.each(methodsOn("numbers").filter(([, { can }]) => can.groups))("%s is exact by group", async (method) => {
+  const cases = fc.tuple(columns(1, 60), fc.constantFrom(1, 2, 3, 7, 20), fc.nat()).chain(([values, groups, seed]) => {
+    const query = fc.oneof(
+      queries(values.length).filter(({ type }) => GROUPABLE_TYPES.includes(type)),
+      countingQueries(values),
+    );
+    return fc.tuple(fc.constant(values), fc.constant(madeUp(values.length, groups, seed)), query);
+  });
+  await fc.assert(
+    fc.asyncProperty(cases, async ([values, label, query]) => {
+      const { answer, error, plan } = await simulateCodec(
+        numbersCodec([values], [query], { by: { label }, method, refresh: "auto" }),
+      );
+      expect(error).toBeLessThanOrEqual(plan.errorBound);
+      expectRightByGroup(values, label, [query], answer[0]);
+    }),
+    runs(10),
   );
 });
 

@@ -21,7 +21,10 @@ async function ask({ endpoint }: ServerProcess, index: number): Promise<boolean>
   const { query, length, levels } = JOBS[index % JOBS.length];
   const values = madeUp(length, levels, index + 1);
   const client = await connect(endpoint);
-  const [answer] = await client.query(values, [query], { format: { min: 0, max: levels - 1, step: 1 } });
+  const [answer] = await client.query(values, [query], {
+    format: { min: 0, max: levels - 1, step: 1 },
+    refresh: "never",
+  });
   return isRight(values, query, answer);
 }
 

@@ -73,7 +73,7 @@ export function benchmarkCollection(size: number, threads: number): Promise<bool
     print(["Median", `${result[0]}, ${verdict(right)}`]);
     print(["Numbers in the result", numbers]);
     print([`Largest of the other ${others.length} slots`, largest.toFixed(3)]);
-    print(["Nothing but the answer", bare ? "yes" : "NO"]);
+    print(["Only the answer, after rounding", bare ? "yes" : "NO"]);
     return right && bare;
   });
 }

@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import type { Report } from "@blindrank/client-sdk";
 import { isRight } from "./reference.ts";
 import { CLI, Site } from "./site.ts";
 import { type Job, type Machine, parseJob } from "./speed.ts";
@@ -14,24 +15,38 @@ const RUNS = 3;
 /** Makes the process end its stderr with its peak memory in KiB. */
 const TELL_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
-interface Run {
+export interface TimedCommand {
   readonly seconds: number;
   readonly peakBytes: number;
-  readonly right: boolean;
+  readonly report: Report<unknown>;
 }
 
-function runOnce({ query, vectors: [values] }: Job, { threads, kernels }: Machine): Promise<Run> {
+/** One process, from its start to its end. */
+export async function timeCommand(args: readonly string[]): Promise<TimedCommand> {
+  const start = performance.now();
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, [
+    "--import",
+    TELL_PEAK,
+    CLI,
+    ...args,
+    "--json",
+  ]);
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, peakBytes: 1024 * Number(stderr.trim().split("\n").at(-1)), report: JSON.parse(stdout) };
+}
+
+export function machineFlags({ threads, kernels }: Machine): string[] {
+  return [`--threads=${threads}`, `--kernels=${kernels}`];
+}
+
+type Run = TimedCommand & { readonly right: boolean };
+
+function runOnce({ query, vectors: [values] }: Job, machine: Machine): Promise<Run> {
   return Site.use(async ({ folder }) => {
     const file = join(folder, "values.csv");
     writeFileSync(file, values.join("\n"));
-    const command = [CLI, query.type, file, "--json", `--threads=${threads}`, `--kernels=${kernels}`];
-    const start = performance.now();
-    const { stdout, stderr } = await promisify(execFile)(process.execPath, ["--import", TELL_PEAK, ...command]);
-    return {
-      seconds: (performance.now() - start) / 1000,
-      peakBytes: 1024 * Number(stderr.trim().split("\n").at(-1)),
-      right: isRight(values, query, JSON.parse(stdout).result),
-    };
+    const timed = await timeCommand([query.type, file, "--refresh=never", ...machineFlags(machine)]);
+    return { ...timed, right: isRight(values, query, timed.report.result) };
   });
 }
 

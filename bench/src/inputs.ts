@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { MAX_LENGTH } from "@blindrank/shared-protocol";
+import { MAX_ONE_SHOT_LENGTH } from "@blindrank/shared-protocol";
 import { readNumbers } from "@blindrank/tables";
 
 /** Made-up whole numbers below `levels`, at most 2³², the same on every run. */
@@ -20,7 +20,7 @@ export function userPath(path: string): string {
 
 /** A file's numbers, or else made-up ones of the paper's kind: two decimals in [0, 1]. */
 export function loadValues(file: string | undefined, column: string | undefined): number[] {
-  if (file === undefined) return madeUp(MAX_LENGTH, 101).map((level) => level / 100);
+  if (file === undefined) return madeUp(MAX_ONE_SHOT_LENGTH, 101).map((level) => level / 100);
   const bytes = readFileSync(userPath(file));
   return readNumbers(bytes, { column }).cells.filter((cell) => cell !== null);
 }

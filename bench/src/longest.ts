@@ -1,7 +1,7 @@
 // Every query on the longest input, in the simulator: under encryption some would take hours.
 import type { Query } from "@blindrank/client-sdk";
 import { categoriesCodec, numbersCodec } from "@blindrank/client-sdk/internal";
-import { MAX_LENGTH } from "@blindrank/shared-protocol";
+import { MAX_ONE_SHOT_LENGTH } from "@blindrank/shared-protocol";
 import { isRight, plainMode } from "./reference.ts";
 import { simulateCodec } from "./simulation.ts";
 import { startTable, verdict } from "./table.ts";
@@ -19,7 +19,7 @@ const GROUPS: readonly (readonly Query[])[] = [
 ];
 
 export async function simulateLongest(all: readonly number[]): Promise<boolean> {
-  const values = all.slice(0, MAX_LENGTH);
+  const values = all.slice(0, MAX_ONE_SHOT_LENGTH);
   const print = startTable([
     `Queries on ${values.length} values`,
     "Ring, depth",

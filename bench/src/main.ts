@@ -14,6 +14,7 @@ import { benchmarkSeal } from "./seal.ts";
 import { soak } from "./soak.ts";
 import { benchmarkSpeed, type KernelKind, LONG_JOBS, USUAL_JOBS } from "./speed.ts";
 import { benchmarkThreads } from "./threads.ts";
+import { benchmarkWide } from "./wide.ts";
 import { benchmarkWorkers } from "./workers.ts";
 
 const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--kernels wasm|native] [--jobs JOB,… | one of the rest]
@@ -25,7 +26,8 @@ const USAGE = `npm run bench -- [FILE] [--column NAME] [--threads N] [--kernels 
   --command    the whole command on 128 values, keys included
   --scaling    one thread against --threads, and an idle server
   --plot SVG   draws evaluation time against the number of values
-  --soak RUNS  encrypted runs on hard inputs
+  --wide       jobs with refreshes, up to a million values, as whole commands; with --plot SVG, draws them
+  --soak RUNS  encrypted runs on hard inputs; with --wide, of jobs with refreshes
   --simulate   every query at 16,384 values, in the simulator
   --profile    the time of each kernel, and its share in a sort of 128 values
 
@@ -48,6 +50,7 @@ async function main(): Promise<boolean> {
       column: { type: "string" },
       threads: { type: "string", default: "2" },
       jobs: { type: "string" },
+      wide: { type: "boolean" },
       long: { type: "boolean" },
       kernels: { type: "string" },
       command: { type: "boolean" },
@@ -76,10 +79,11 @@ async function main(): Promise<boolean> {
   console.log(`${cpus()[0]?.model}, ${cpus().length} cores; Node ${process.versions.node}`);
   const machines = kernelKinds(flags.kernels).map((kernels) => ({ threads, kernels }));
   const fastest = machines[machines.length - 1];
+  if (flags.wide && !flags.soak) return benchmarkWide(fastest, flags.plot && userPath(flags.plot));
   if (flags.command) return benchmarkCommand(values, machines);
   if (flags.scaling) return benchmarkThreads(values, machines);
   if (flags.plot) return plotLengths(userPath(flags.plot), values, fastest);
-  if (flags.soak) return soak(runs, threads);
+  if (flags.soak) return soak(runs, threads, flags.wide === true);
   if (flags.profile) return benchmarkKernels().then(() => profileSort(values, threads));
   if (flags.simulate) return simulateLongest(values);
   if (flags.collection) return benchmarkCollection(Number(flags.collection), threads);

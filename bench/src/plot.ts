@@ -1,4 +1,4 @@
-// Draws evaluation time against the number of values.
+// Draws time against the number of values.
 import { writeFileSync } from "node:fs";
 import { dot, line, plot, text } from "@observablehq/plot";
 import { parseHTML } from "linkedom";
@@ -15,14 +15,15 @@ const SERIES = [
   { name: "sort, 16 bits", job: "sort:N:16bit", longest: 512 },
 ];
 
-interface Point {
+export interface Point {
   readonly name: string;
   readonly length: number;
   readonly seconds: number;
   readonly last: boolean;
 }
 
-export function draw(points: readonly Point[], { threads, kernels }: Machine): string {
+/** `measure` is what was timed, and `setting` how. */
+export function draw(points: readonly Point[], measure: string, setting = ""): string {
   const position = { x: "length", y: "seconds" };
   const figure = plot({
     document: parseHTML("<html></html>").document,
@@ -34,12 +35,18 @@ export function draw(points: readonly Point[], { threads, kernels }: Machine): s
     marginLeft: 50,
     style: { background: "white", color: "black", fontSize: "12px" },
     grid: true,
-    x: { type: "log", base: 2, label: "Values", ticks: LENGTHS, tickFormat: "," },
+    x: {
+      type: "log",
+      base: 2,
+      label: "Values",
+      ticks: [...new Set(points.map(({ length }) => length))],
+      tickFormat: ",",
+    },
     y: {
       type: "log",
-      label: `Evaluation in seconds, ${kernels} kernels on ${threads} threads`,
+      label: `${measure} in seconds${setting}`,
       nice: true,
-      ticks: [0.01, 0.1, 1, 10, 100],
+      ticks: [0.01, 0.1, 1, 10, 100].filter((tick) => points.some(({ seconds }) => seconds < 10 * tick)),
       tickFormat: "~g",
     },
     marks: [
@@ -51,8 +58,12 @@ export function draw(points: readonly Point[], { threads, kernels }: Machine): s
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
   // Plot's style sheet is for a figure within a page. A file of its own needs a title instead.
   figure.querySelector("style")?.remove();
-  figure.insertAdjacentHTML("afterbegin", "<title>Evaluation time against the number of values</title>");
+  figure.insertAdjacentHTML("afterbegin", `<title>${measure} time against the number of values</title>`);
   return `${figure.outerHTML}\n`;
+}
+
+export function settingOf({ threads, kernels }: Machine): string {
+  return `, ${kernels} kernels on ${threads} threads`;
 }
 
 export async function plotLengths(path: string, values: readonly number[], machine: Machine): Promise<boolean> {
@@ -66,6 +77,6 @@ export async function plotLengths(path: string, values: readonly number[], machi
       allRight &&= right;
     }
   }
-  writeFileSync(path, draw(points, machine));
+  writeFileSync(path, draw(points, "Evaluation", settingOf(machine)));
   return allRight;
 }

@@ -61,3 +61,14 @@ export function everyQuery(length) {
 export function madeUp(length, levels, seed = 1) {
   return fc.sample(fc.noBias(fc.integer({ min: 0, max: levels - 1 })), { numRuns: length, seed });
 }
+
+/** The queries that count. A histogram's edges lie on values, beside them, and beyond them all. */
+export function countingQueries(values) {
+  const near = fc
+    .tuple(fc.constantFrom(...values), fc.constantFrom(0, 0, 0.001, -0.5, 1e300, -1e300))
+    .map(([value, step]) => value + step + 0);
+  const edges = fc
+    .uniqueArray(near.filter(Number.isFinite), { minLength: 1, maxLength: 10 })
+    .map((list) => list.sort((a, b) => a - b));
+  return fc.oneof(fc.constant({ type: "count" }), fc.record({ type: fc.constant("histogram"), edges }));
+}

@@ -1,6 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addSmall, composeCoefficients, liftLimb, splitCoefficients } from "./coefficients.ts";
+import {
+  addSmall,
+  composeCoefficients,
+  liftLimb,
+  liftMixedRadix,
+  splitCoefficients,
+  toMixedRadix,
+} from "./coefficients.ts";
 import { nttPrimes } from "./primes.ts";
 import { createPrivateRing } from "./private-ring.ts";
 
@@ -101,6 +108,28 @@ test("numbers of up to 52 bits compose exactly, however many limbs there are", (
   fc.assert(
     fc.property(listOf(fc.bigInt(-(2n ** 52n), 2n ** 52n)), fc.integer({ min: 2, max: 5 }), (wholes, limbs) => {
       expect([...composed(wholes, limbs)]).toEqual(wholes.map(Number));
+    }),
+  );
+});
+
+test.each([1, 2, 3, 4])("the lift from %i limbs is BigInt's centred one, at and beside ±Q/2 too", (limbs) => {
+  const Q = primes.slice(0, limbs).reduce((product, q) => product * BigInt(q), 1n);
+  const half = Q / 2n;
+  const edges = [0n, 1n, -1n, half, half - 1n, half + 1n, half + 2n, -half, 1n - half, -half - 1n];
+  const [out] = heap.allocate(1);
+  fc.assert(
+    fc.property(listOf(fc.bigInt(0n, Q - 1n)), fc.integer({ min: 1, max: 2 ** 29 }), (drawn, factor) => {
+      const wholes = [...edges, ...drawn].slice(0, N);
+      const digits = polynomial.slice(0, limbs);
+      for (const [limb, block] of digits.entries()) ring.words(block).set(residuesOf(wholes)[limb]);
+      toMixedRadix(ring, digits);
+      const centred = wholes.map((whole) => ((((whole + half) % Q) + Q) % Q) - half);
+      const limbsOfLift = primes.map((_, limb) => {
+        liftMixedRadix(ring, out, limb, digits, factor);
+        ring.inverseNtt(out, out, limb);
+        return [...ring.words(out)];
+      });
+      expect(limbsOfLift).toEqual(residuesOf(centred.map((whole) => whole * BigInt(factor))));
     }),
   );
 });

@@ -10,20 +10,34 @@ const SPARE_BLOCKS = 256;
 /** What counter mode encrypts to give its bare stream. */
 let zeros = new Uint8Array(0);
 
+/** The stream from a counter block on, in a buffer of its own. */
+type Cipher = (counter: Uint8Array<ArrayBuffer>, zeros: Uint8Array<ArrayBuffer>) => Promise<ArrayBuffer> | ArrayBuffer;
+
+async function cipherOf(seed: Uint8Array<ArrayBuffer>): Promise<Cipher> {
+  // The same AES. For a limb, WebCrypto's copies and its trip to another thread take several times as long as that does.
+  const inNode = Object(globalThis).process?.getBuiltinModule?.("node:crypto");
+  if (inNode) {
+    const key = inNode.createSecretKey(seed);
+    return (counter, data) => inNode.createCipheriv("aes-256-ctr", key, counter).update(data).buffer;
+  }
+  const key = await crypto.subtle.importKey("raw", seed, "AES-CTR", false, ["encrypt"]);
+  return (counter, data) => crypto.subtle.encrypt({ name: "AES-CTR", counter, length: 32 }, key, data);
+}
+
 /** Expands a seed into uniform residues, by AES-256-CTR and rejection. */
 export class UniformStream {
-  readonly #key: CryptoKey;
+  readonly #cipher: Cipher;
 
-  private constructor(key: CryptoKey) {
-    this.#key = key;
+  private constructor(cipher: Cipher) {
+    this.#cipher = cipher;
   }
 
   static async from(seed: Uint8Array): Promise<UniformStream> {
     // WebCrypto refuses a view of shared memory.
     const copy = Uint8Array.from(seed);
-    const key = await crypto.subtle.importKey("raw", copy, "AES-CTR", false, ["encrypt"]);
+    const cipher = await cipherOf(copy);
     copy.fill(0);
-    return new UniformStream(key);
+    return new UniformStream(cipher);
   }
 
   /**
@@ -36,9 +50,8 @@ export class UniformStream {
     const draw = async (round: number): Promise<Uint32Array> => {
       const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
       for (const [i, word] of [index, limb, round].entries()) counter.setUint32(4 * i, word);
-      const algorithm = { name: "AES-CTR", counter, length: 32 };
-      const stream = await crypto.subtle.encrypt(algorithm, this.#key, zeros.subarray(0, bytes));
-      return new Uint32Array(stream, 0, keepBelow(new Int32Array(stream), q));
+      const stream = await this.#cipher(new Uint8Array(counter.buffer), zeros.subarray(0, bytes));
+      return new Uint32Array(stream, 0, keepBelow(new Int32Array(stream, 0, bytes / 4), q));
     };
     let residues = await draw(0);
     for (let round = 1; residues.length < ringDimension; round++) {

@@ -31,7 +31,7 @@ export const keySpecsSchema = z.array(keySpecSchema).max(MAX_KEYS);
 
 /** Where the client puts what: see docs/formats.md. */
 const layoutSchema = z.object({
-  /** 1 is the layout of digits, and 2 that of bits, which only a request that allows refreshes is given. */
+  /** 1 is the layout of digits, and 2 that of bits, which no request of the first release is given. */
   version: z.literal([1, 2]),
   /** Slot = (row·columns + column)·lanes + lane. */
   rows: powerOfTwo,

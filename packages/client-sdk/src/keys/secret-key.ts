@@ -75,6 +75,8 @@ async function refreshOne(
     ring.sum(sum, limb, { pairs: [[sum, secret[limb]]], scaled: [[mask[limb], 1]] });
     ring.pack(share, limb, sum);
   }
+  // Never draw or send this before c1 has come. The share less the body is s·(c1 + a) − e, so a server that knew
+  // the a of this seed could choose c1 = 1000 − a, and read s.
   const seed = randomSeed();
   const stream = await UniformStream.from(seed);
   await encryptInto(scratch, body, {

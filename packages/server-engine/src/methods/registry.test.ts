@@ -5,7 +5,7 @@ import { canAnswer } from "./method.ts";
 import { METHODS } from "./registry.ts";
 
 const problem = problemOf(
-  checkRequest({ input: { kind: "numbers", length: 9, levels: 16 }, queries: [{ type: "min" }] }),
+  checkRequest({ input: { kind: "numbers", length: 9, levels: 16 }, queries: [{ type: "min" }], refresh: "auto" }),
 );
 
 test.each(METHODS)("$name refuses a kind of output that it has never heard of", (method) => {

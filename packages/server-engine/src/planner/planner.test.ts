@@ -3,8 +3,10 @@ import { describe, expect, test } from "vitest";
 import { familyOf } from "../circuit/context.ts";
 import { keyUseOf, routeOf } from "../evaluator/key-use.ts";
 import { stepsOf } from "../evaluator/program.ts";
+import { methodOf } from "../methods/registry.ts";
 import { compileModel } from "../query/models.ts";
 import { describe as describePlan } from "./describe.ts";
+import { wholeSeconds } from "./link.ts";
 import { designRequest } from "./planner.ts";
 import { programOf, signatureOf, wholeStages } from "./tasks.ts";
 import { traceJob } from "./trace.ts";
@@ -185,5 +187,63 @@ describe("a method that is named", () => {
     ["quickselect", numbers(9, 16), { type: "argsort" }, /no method "quickselect".*Use the method pairs,/],
   ])("is refused with those that can answer: %s on %j for %j", (method, input, query, message) => {
     expect(() => designOf(input, [query], undefined, method)).toThrow(refusal(message));
+  });
+});
+
+describe("with refreshes", () => {
+  const MEDIAN = [{ type: "median" }];
+  const designWith = (input, queries, preferences = {}) =>
+    designRequest(checkRequest({ input, queries, refresh: "auto", ...preferences }));
+
+  test("a request that does not allow them gets none", () => {
+    for (const refresh of [undefined, "never"]) {
+      expect(planOf(designWith(numbers(600, 2 ** 16), MEDIAN, { refresh }))).toMatchObject({
+        method: "pairs",
+        refreshes: 0,
+      });
+    }
+  });
+
+  test.each([
+    [numbers(128, 128), "counting"],
+    [numbers(1024, 2 ** 24), "radix"],
+  ])("they are used only where they at least halve the time: %j", (input, method) => {
+    const [oneShot, refreshed] = [{ refresh: "never" }, { method: "radix" }].map((own) =>
+      designWith(input, MEDIAN, own),
+    );
+    expect(2 * wholeSeconds(refreshed) <= wholeSeconds(oneShot)).toBe(method === "radix");
+    expect(designWith(input, MEDIAN).config.method).toBe(method);
+  });
+
+  test("a link with long round trips gets fewer of them, or none", () => {
+    const tripsAt = (roundTripMs) =>
+      designWith(numbers(1024, 2 ** 24), MEDIAN, { link: { roundTripMs } }).refreshes.roundTrips;
+    expect(tripsAt(1500)).toBeLessThan(tripsAt(0));
+    expect(tripsAt(60_000)).toBe(0);
+  });
+
+  test.each([
+    ["pairs", numbers(300, 2 ** 12)],
+    ["pairs", numbers(2000, 2 ** 9)],
+    ["rounds", numbers(300, 16)],
+    ["rounds", numbers(300, 2 ** 32)],
+  ])("the least cost by which %s is passed over is below its real one for %j", (method, input) => {
+    const design = designOf(input, [{ type: "min" }], undefined, method);
+    expect(methodOf(design.config).leastCost(design)).toBeLessThan(design.cost);
+  });
+
+  test.each([
+    [numbers(2 ** 20, 2 ** 24), MEDIAN],
+    [numbers(2 ** 20, 2 ** 64), [{ type: "quantile", q: [0.01, 0.99] }]],
+    [numbers(2 ** 20, 2 ** 24), [{ type: "histogram", edges: [0, 1, 2] }]],
+    [{ ...numbers(2 ** 20, 2 ** 24), groups: 256 }, MEDIAN],
+    [{ ...numbers(2 ** 20, 2 ** 64), groups: 4 }, [{ type: "quantile", q: 0.99 }]],
+    [{ ...numbers(5000, 2 ** 24), groups: 4 }, [{ type: "quantile", q: 1 / 3 }]],
+  ])("%j has a 128-bit plan for %j, whose refreshes all but never wrap", (input, queries) => {
+    const design = designWith(input, queries);
+    expect(planOf(design).logQP).toBeLessThanOrEqual(MAX_LOG_QP[design.chain.ringDimension]);
+    expect(design.refreshes.wrapOdds).toBeGreaterThan(0);
+    expect(design.refreshes.wrapOdds).toBeLessThan(2 ** -45);
+    expectKeysToServe(design);
   });
 });

@@ -18,8 +18,8 @@ import { blocksOf, WIDE_INPUT_SCALE } from "../../inputs/bits.ts";
 import { digitsOfItem } from "./answers.ts";
 import { type RadixConfig, type RadixJob, roundsOf } from "./config.ts";
 
-/** The most that a distance may be off. The rest of ½ is the sign's gap. */
-const DISTANCE_BUDGET = 0.35;
+/** The most that a distance may be off. The rest of ½ is the sign's gap, which has to exceed the imaginary error. */
+const DISTANCE_BUDGET = 0.25;
 /** The part of that for the errors of the signs of earlier rounds. */
 const SIGN_BUDGET = 0.02;
 /** A bin is the difference of two counts, whose errors are independent, or the size less a count. */
@@ -79,7 +79,7 @@ export function designRadix(job: RadixJob, ring: number, top: number): RadixConf
   // An error in a sign is in every row of the choice, and each multiplies a distance or a count.
   const error = SIGN_BUDGET / (candidates * Math.max(1, rounds) * (1 + digitBits) * range);
   const refreshes = rounds * batches.length * (FIXED_REFRESHES + Math.ceil(Math.log2(range) / 4));
-  const floor = Math.max(floorFor(ring, 2 * PRIME_SCALE, 1), floorFor(ring, 2 * PRIME_SCALE, refreshes));
+  const floor = floorFor(ring, 2 * PRIME_SCALE, Math.max(1, refreshes));
   const sign = designExactSign({ ring, range, inputError, error, maxStagePrimes: top - floor - 1 });
   if (!sign) return undefined;
 
@@ -88,6 +88,7 @@ export function designRadix(job: RadixJob, ring: number, top: number): RadixConf
   return {
     ...job,
     method: "radix",
+    distanceError: inputError,
     sign,
     decisionSpan: { top, floor },
     maskFloor: floorFor(ring, SCALE_DRIFT * PRIME_SCALE, masks),

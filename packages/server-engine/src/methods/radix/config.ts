@@ -9,7 +9,6 @@ import type { ResultConfig } from "../../gadgets/emit.ts";
 import type { ExactSign } from "../../gadgets/exact-sign.ts";
 import type { Span } from "../../gadgets/refresh.ts";
 import type { BitSource, InputConfig } from "../../inputs/input.ts";
-import { pattern } from "../../matrix/grid.ts";
 
 /**
  * A search for the smallest v that has factor·(values up to v) > share·(all values) + offset, within each group.
@@ -58,6 +57,8 @@ export interface RadixJob extends InputConfig<BitSource> {
 
 export interface RadixConfig extends RadixJob, ResultConfig {
   readonly method: "radix";
+  /** A bound on the error of a distance, in counts. */
+  readonly distanceError: number;
   readonly sign: ExactSign;
   readonly decisionSpan: Span;
   /** The floor of the masks, of which there are far more. */
@@ -88,7 +89,14 @@ export function candidateAt(job: RadixJob, round: number, row: number): number {
 
 /** The same in every lane, and in every run of candidates. */
 export function decisionPattern({ grid, digitBits }: RadixJob, at: (row: number, column: number) => number): Slots {
-  return Object.assign(pattern(grid, at), { period: 2 ** digitBits * grid.columns * grid.lanes });
+  const [cells, laneBits] = [2 ** digitBits * grid.columns, Math.log2(grid.lanes)];
+  // Not before it is needed, since most patterns are only traced.
+  let table: number[] | undefined;
+  const slots = (slot: number): number => {
+    table ??= times(cells, (cell) => at(Math.floor(cell / grid.columns), cell % grid.columns));
+    return table[(slot >> laneBits) & (cells - 1)];
+  };
+  return Object.assign(slots, { period: cells * grid.lanes });
 }
 
 /** The monomial of the bits in `subset`, as ±1, at a digit. */
