@@ -17,6 +17,7 @@ import {
 import { type Caller, forbidden } from "./access/callers.ts";
 import type { Tokens } from "./access/tokens.ts";
 import type { Subject } from "./jobs/subject.ts";
+import { charterEdition, readablePage } from "./listing.ts";
 import { type Account, OVERHEAD_BYTES } from "./storage/blobs.ts";
 import { PAGE_SIZE } from "./storage/database.ts";
 import { EntryTable } from "./storage/entries.ts";
@@ -41,6 +42,10 @@ interface Row {
 }
 
 type Collection = Omit<Row, "charter"> & { readonly charter: Charter };
+
+function charterOf({ charter }: Row): Charter {
+  return charterFormat.decode(Buffer.from(charter, "hex"));
+}
 
 /** Contributions have a space of their own, so that their organiser can never name one as the input of a job. */
 function spaceOf(id: string): string {
@@ -100,9 +105,11 @@ export class Collections {
     });
   }
 
-  list(owner: string, after = ""): CollectionState[] {
+  list(owner: string, { after = "", edition }: InputOf<"collections.list">): CollectionState[] {
     const sql = "SELECT * FROM collections WHERE owner = ? AND id > ? ORDER BY id LIMIT ?";
-    return this.#storage.database.all<Row>(sql, owner, after, PAGE_SIZE).map((row) => this.#stateOf(row));
+    const pageAfter = (id: string): Row[] => this.#storage.database.all<Row>(sql, owner, id, PAGE_SIZE);
+    const isReadable = (row: Row): boolean => charterEdition(charterOf(row)) <= edition;
+    return readablePage(pageAfter, after, isReadable).map((row) => this.#stateOf(row));
   }
 
   describe(caller: Caller, id: string): CollectionState {
@@ -247,7 +254,7 @@ export class Collections {
 
   #find(caller: Caller, id: string): Collection {
     const row = this.#row(caller, id);
-    return { ...row, charter: charterFormat.decode(Buffer.from(row.charter, "hex")) };
+    return { ...row, charter: charterOf(row) };
   }
 
   #open(caller: Caller, id: string): Collection {

@@ -15,6 +15,7 @@ import {
 import { forbidden } from "./access/callers.ts";
 import { checkJobLimits, type JobLimits } from "./jobs/admission.ts";
 import type { Subject } from "./jobs/subject.ts";
+import { datasetEdition, readablePage } from "./listing.ts";
 import type { BlobName } from "./storage/blobs.ts";
 import { PAGE_SIZE } from "./storage/database.ts";
 import type { Storage } from "./storage/storage.ts";
@@ -89,11 +90,13 @@ export class Datasets {
     });
   }
 
-  list(owner: string, after = ""): Dataset[] {
+  list(owner: string, { after = "", edition }: InputOf<"datasets.list">): Dataset[] {
     const sql = "SELECT description FROM datasets WHERE owner = ? AND id > ? ORDER BY id LIMIT ?";
-    return this.#storage.database
-      .all<{ description: string }>(sql, owner, after, PAGE_SIZE)
-      .map(({ description }) => JSON.parse(description));
+    const pageAfter = (id: string): Dataset[] =>
+      this.#storage.database
+        .all<{ description: string }>(sql, owner, id, PAGE_SIZE)
+        .map(({ description }) => JSON.parse(description));
+    return readablePage(pageAfter, after, (dataset) => datasetEdition(dataset) <= edition);
   }
 
   describe(owner: string, id: string): Dataset {

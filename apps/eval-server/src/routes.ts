@@ -87,7 +87,7 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
 
     "datasets.plan": (terms) => datasets.plan(owner, terms),
     "datasets.create": (input) => datasets.create(owner, input),
-    "datasets.list": ({ after }) => datasets.list(owner, after),
+    "datasets.list": (page) => datasets.list(owner, page),
     "datasets.describe": ({ id }) => datasets.describe(owner, id),
     "datasets.sealed": ({ id, offset }) => datasets.sealed(owner, id, offset),
     "datasets.delete": ({ id }) => datasets.delete(owner, id),
@@ -98,7 +98,7 @@ function handlersOf(parts: Parts, caller: Caller): Handlers {
       const { rules } = charterFormat.decode(input.charter);
       await collections.create(owner, input, await queue.admit(owner, collections.fullSubject(rules)));
     },
-    "collections.list": ({ after }) => collections.list(owner, after),
+    "collections.list": (page) => collections.list(owner, page),
     "collections.describe": ({ id }) => collections.describe(caller, id),
     "collections.publicKey": ({ id, offset }) => collections.publicKey(caller, id, offset),
     "collections.submit": (input) => collections.submit(caller, input),

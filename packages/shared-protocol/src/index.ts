@@ -87,6 +87,7 @@ export type { Assignment, Failure, InputOf, OutputOf, Piece, Route } from "./ser
 export {
   API_PATH,
   CHUNK_BYTES,
+  EDITION,
   type JobStatus,
   joinHashes,
   type Service,

@@ -17,6 +17,11 @@ import { validate } from "./validation.ts";
 
 /** Routes live under this path. A change that old clients could not follow gets a new one. */
 export const API_PATH = "v1";
+/**
+ * How much this code can read of what a server stores. Edition 2 adds groups, and the queries `bottom`, `count` and
+ * `histogram`. A list leaves out what is of a later edition than its caller's.
+ */
+export const EDITION = 2;
 /** Bytes travel in pieces of this size, so that no request or response is large. */
 export const CHUNK_BYTES = 8 * 2 ** 20;
 
@@ -35,6 +40,8 @@ const moreInputs = bytesSchema
 const waitMs = size.max(30_000).default(0);
 const byId = z.object({ id });
 const byJob = z.object({ job: id });
+/** Clients of the first edition name none. */
+const page = z.object({ after: id.optional(), edition: z.int().min(1).default(1) });
 
 /** What a job works on: one of a request with its own inputs, a dataset with queries, or a collection. */
 const subjectSchema = z.object({
@@ -69,14 +76,14 @@ export const INPUTS = {
     moreInputs,
     sealed: hash,
   }),
-  "datasets.list": z.object({ after: id.optional() }),
+  "datasets.list": page,
   "datasets.describe": byId,
   "datasets.sealed": byId.extend({ offset }),
   "datasets.delete": byId,
   "collections.plan": z.object({ rules: z.unknown() }),
   /** `invitation` and `organiser` are the hashes of two tokens that are good for this collection alone. */
   "collections.create": z.object({ charter: bytesSchema, keySet: id, invitation: hash, organiser: hash }),
-  "collections.list": z.object({ after: id.optional() }),
+  "collections.list": page,
   "collections.describe": byId,
   "collections.publicKey": byId.extend({ offset }),
   "collections.submit": byId.extend({

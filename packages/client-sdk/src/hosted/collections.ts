@@ -2,6 +2,7 @@ import {
   type Call,
   charterFormat,
   checkRules,
+  EDITION,
   type Query,
   type Rules,
   randomId,
@@ -76,7 +77,7 @@ export class Collections {
   /** All that belong to the client's token, oldest first. */
   async list(): Promise<CollectionInfo[]> {
     const all = await allPages(async (after) =>
-      (await this.#call("collections.list", { after })).map(({ charter, created, ...state }) => {
+      (await this.#call("collections.list", { after, edition: EDITION })).map(({ charter, created, ...state }) => {
         const {
           id,
           rules: { levels: _, ...rules },

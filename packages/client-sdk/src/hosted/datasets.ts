@@ -4,6 +4,7 @@ import {
   checkRequest,
   type Dataset,
   download,
+  EDITION,
   edgesOf,
   GROUPABLE_TYPES,
   type Plan,
@@ -186,7 +187,7 @@ export class Datasets {
 
   /** All that belong to the client's token, oldest first. */
   async list(): Promise<DatasetInfo[]> {
-    const all = await allPages((after) => this.#call("datasets.list", { after }));
+    const all = await allPages((after) => this.#call("datasets.list", { after, edition: EDITION }));
     return all.sort((a, b) => a.created - b.created).map(infoOf);
   }
 
