@@ -29,6 +29,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   UNAUTHORIZED: 401,
   FORBIDDEN: 403,
   NOT_FOUND: 404,
+  TIMED_OUT: 408,
   STORAGE_FAILED: 507,
   TOO_LARGE: 413,
   INTERNAL: 500,
