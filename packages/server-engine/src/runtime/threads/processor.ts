@@ -36,6 +36,8 @@ export class Processor {
   readonly #options: Pick<CheckedOptions, "threads" | "kernels" | "memoryBytes">;
   readonly #closing = new AbortController();
   readonly #turns = new Turns();
+  /** Whole jobs, of which those that have given way are in no line. */
+  readonly #jobs = new Set<Promise<Outcome>>();
   #pool: Pool;
   #keyCache: KeyCache | undefined;
   #warmBytes = 0;
@@ -49,9 +51,11 @@ export class Processor {
   /** A whole job. */
   async evaluate(schedule: Schedule, blobs: JobBlobs, options: JobOptions = {}): Promise<Outcome> {
     const input = inputReader(schedule, blobs);
-    return this.#inTurn(schedule, blobs.keys, input, options, (backend, refresh) =>
+    const job = this.#inTurn(schedule, blobs.keys, input, options, (backend, refresh) =>
       conclude(schedule, backend, blobs, { ...options, refresh }),
     );
+    this.#jobs.add(job);
+    return job.finally(() => this.#jobs.delete(job));
   }
 
   /**
@@ -98,9 +102,10 @@ export class Processor {
     });
   }
 
-  /** Cancels what is under way, and ends the threads. */
+  /** Cancels what is under way, waits until its files are gone, and ends the threads. */
   async close(): Promise<void> {
     this.#closing.abort();
+    await Promise.allSettled(this.#jobs);
     const release = await this.#turns.take([]);
     await this.#pool.close();
     release();
