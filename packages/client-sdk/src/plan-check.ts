@@ -3,6 +3,7 @@
 import { CkksError, Parameters, packedBytes, RING_DIMENSIONS } from "@blindrank/ckks";
 import {
   BlindrankError,
+  CHUNK_BYTES,
   keyBytes,
   type Layout,
   MAX_INPUTS,
@@ -58,8 +59,10 @@ function checkRefreshes({ ringDimension, primes, refreshes = 0, refreshShapes = 
   let [total, bytes] = [0, 0];
   for (const { count, ...shape } of refreshShapes) {
     if (Math.max(shape.from, shape.to) > primes.length) refusePlan("a refresh needs more primes than the plan lists");
+    const { up } = refreshBytes(ringDimension, shape);
+    if (up > CHUNK_BYTES) refusePlan("the reply to a refresh would not fit one message");
     total += count;
-    bytes += count * refreshBytes(ringDimension, shape).up;
+    bytes += count * up;
   }
   if (total !== refreshes) refusePlan("its refreshes do not add up");
   if (bytes > MAX_REFRESH_BYTES) refusePlan(`it asks for ${Math.round(bytes / 1e9)} GB of refreshes`);

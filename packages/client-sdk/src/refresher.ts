@@ -61,12 +61,13 @@ export class Refresher {
     const { refreshShapes = [] } = this.#plan;
     if (ringDimension !== this.#plan.ringDimension) refuse("it is in another ring than the plan");
     if (this.#run?.name !== name) {
-      if (this.#runs.has(name) || this.#runs.size === MAX_RUNS) refuse("the job has started again too often");
+      if (this.#runs.has(name)) refuse("it belongs to a run of the job that has since started again");
+      if (this.#runs.size === MAX_RUNS) refuse(`the job has already started ${MAX_RUNS} times`);
       this.#runs.add(name);
       this.#run = { name, left: new Map(refreshShapes.map((shape) => [refreshName(shape), shape.count])), next: 0 };
     }
     const run = this.#run;
-    if (sequence < run.next) refuse("it has the number of one that was answered, and other contents");
+    if (sequence < run.next) refuse("its number has been used before");
     run.next = sequence + 1;
     for (const shape of items.map(refreshName)) {
       const left = run.left.get(shape) ?? 0;
