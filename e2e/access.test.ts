@@ -106,7 +106,7 @@ describe("tokens", () => {
       "plan",
       "blobs.put",
       ...within("keys", "missing register"),
-      ...within("jobs", "submit status result remove"),
+      ...within("jobs", "submit status refresh result remove"),
       ...within("collections", "describe close entries"),
     ]);
     const owned = await routesOf(ann);
