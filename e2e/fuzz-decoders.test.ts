@@ -33,11 +33,20 @@ test.each(SPECIMENS)("the format of $name", async ({ name, bytes, open }) => {
 
 test.each([
   [{ kind: "numbers", length: 5, batch: 2, levels: 16 }, everyQuery(5).slice(-2)],
+  [{ kind: "numbers", length: 5, levels: 16, groups: 2 }, [{ type: "histogram", edges: [1, 2] }, { type: "count" }]],
   [{ kind: "categories", length: 5, categories: 3 }, [{ type: "mode" }]],
   [{ kind: "samples", batch: 2, model: "sides" }, [{ type: "rank", ties: "min" }]],
 ])("a request on %j", async (input, queries) => {
+  const valid = {
+    input,
+    queries,
+    encryption: "public",
+    refresh: "auto",
+    link: { megabitsPerSecond: 50, roundTripMs: 40 },
+  };
+  checkRequest(valid);
   await fuzz(mutations, 300, BAD_INPUT, (list) => {
-    const request = checkRequest(mutate({ input, queries, encryption: "public" }, list));
+    const request = checkRequest(mutate(valid, list));
     expect(checkRequest(request)).toEqual(request);
   });
 });

@@ -9,6 +9,8 @@ import { apiOf, ownServer, question, RANKS, VALUES } from "./support/http.ts";
 import { damage, frameDamage, fuzz, mutate, mutations } from "./support/mutations.ts";
 import { startPopulated } from "./support/populated.ts";
 import { firstTicket, startRedis } from "./support/redis.ts";
+import { MEDIAN, madeUpRequest, stalledJob, tiny } from "./support/refreshes.ts";
+import { stored } from "./support/specimens.ts";
 
 const DAMAGED = ["INVALID_MESSAGE", "UNSUPPORTED_VERSION"];
 const REFUSALS = [...DAMAGED, "INVALID_INPUT", "TOO_LARGE", "NOT_FOUND", "FORBIDDEN", "MISSING_KEYS"];
@@ -20,6 +22,18 @@ afterAll(() => world.server.close());
 describe("the SDK, given", () => {
   test("a damaged plan, refuses it or begins to encrypt", async () => {
     await fuzz(mutations, 1000, ["UNSAFE_PLAN"], (list) => question.encrypt(mutate(plan, list), keys));
+  });
+
+  test("a damaged plan with refreshes, refuses it or begins to encrypt", async () => {
+    const valid = await api.call("plan", { request: tiny.request });
+    await fuzz(mutations, 1000, ["UNSAFE_PLAN"], (list) => tiny.encrypt(mutate(valid, list), keys));
+  });
+
+  test("a damaged refresh request, refuses it or answers", async () => {
+    const valid = await api.call("plan", { request: tiny.request });
+    const request = madeUpRequest(valid, valid.refreshShapes.slice(0, 1));
+    await keys.refresher(valid)(request);
+    await fuzz(frameDamage, 60, [...DAMAGED, "UNSAFE_PLAN"], (drawn) => keys.refresher(valid)(damage(request, drawn)));
   });
 
   test("a damaged result, gives the right answer or none", async () => {
@@ -89,21 +103,32 @@ describe("a server takes or refuses damaged messages", () => {
 
   const asSent = (route) => [route, sent(route)];
   const chunk = { hash: "0".repeat(64), size: 100, offset: 0, bytes: new Uint8Array(10) };
+  /** Hashes as bytes. They are the dataset's, which stay when a job ends. */
+  const moreInputs = Buffer.from(sent("datasets.create").inputs.join(""), "hex");
+  const withMoreInputs = (route, change) => [route, { ...sent(route), ...change, inputs: [], moreInputs }];
+  const preferences = { method: "radix", refresh: "auto", link: { megabitsPerSecond: 50, roundTripMs: 40 } };
+  const grouped = { kind: "numbers", length: 2, levels: 2, groups: 2 };
   /** What ends or deletes something comes after all that needs it. */
   const MESSAGES = [
     ...["jobs.submit", "plan", "keys.missing", "keys.register"].map(asSent),
     ...["datasets.plan", "datasets.create", "collections.plan", "collections.create"].map(asSent),
     ["plan", { dataset, queries: [{ type: "rank" }] }],
+    withMoreInputs("jobs.submit", { job: randomId() }),
+    withMoreInputs("datasets.create", { id: randomId() }),
+    ["plan", { dataset, queries: [{ type: "rank" }], preferences: { ...preferences, method: "auto" } }],
+    ["plan", { request: { input: grouped, queries: [{ type: "histogram", edges: [0] }], ...preferences } }],
+    ["datasets.plan", { input: grouped, allow: ["count"], preferences }],
     ["blobs.put", chunk],
     ["blobs.put", chunk, contributor],
     ["jobs.status", { job, waitMs: 1 }],
+    ["jobs.refresh", { job, reply: stored("refresh-reply"), waitMs: 1 }],
     ["jobs.result", { job, offset: 1 }],
     ["jobs.remove", { job }],
-    ["datasets.list", { after: dataset }],
+    ["datasets.list", { after: dataset, edition: 2 }],
     ["datasets.describe", { id: dataset }],
     ["datasets.sealed", { id: dataset, offset: 1 }],
     ["datasets.delete", { id: dataset }],
-    ["collections.list", { after: collection }],
+    ["collections.list", { after: collection, edition: 2 }],
     ["collections.describe", { id: collection }, contributor],
     ["collections.publicKey", { id: collection, offset: 1 }, contributor],
     [...asSent("collections.submit"), contributor],
@@ -126,6 +151,19 @@ describe("a server takes or refuses damaged messages", () => {
   });
 
   test.each(MESSAGES)("on %s", (route, input, caller) => fuzzRoute(caller, route, input));
+
+  test("within the reply that a job is waiting for, and keeps the job", async () => {
+    const waiting = await stalledJob(world.server);
+    // Damage could leave a proper reply with other residues, which no server can tell. So this one is of another key set.
+    const foreign = encodeFrame({ ...decodeFrame(waiting.traffic.replies.at(-1)), keySet: randomId() });
+    await fuzz(frameDamage, 40, DAMAGED, async (drawn) => {
+      const damaged = damage(foreign, drawn);
+      const { error } = await api.http("/v1/jobs.refresh", { body: encodeFrame({ job: waiting.job, reply: damaged }) });
+      if (error) throw new BlindrankError(error.code, error.message);
+    });
+    waiting.resume();
+    expect((await waiting.report).result).toEqual(MEDIAN);
+  });
 
   test("and goes on serving, with no fault of its own", async () => {
     expect(await world.client.rank(VALUES)).toEqual(RANKS);

@@ -3,13 +3,15 @@
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Parameters } from "@blindrank/ckks";
+import { createPrivateRing, Parameters } from "@blindrank/ckks";
 import {
   charterFormat,
   decodeFrame,
   encodeFrame,
   evaluationKeyFormat,
   inputFormat,
+  refreshReplyFormat,
+  refreshRequestFormat,
   resultFormat,
   sha256,
 } from "@blindrank/shared-protocol";
@@ -25,7 +27,7 @@ import { readFields } from "../packages/client-sdk/src/values/fields.ts";
 import { readTree } from "./support/imports.ts";
 import { ROOT } from "./support/processes.ts";
 import { distance, evaluate, rotated } from "./support/rig.ts";
-import { collections, hosted, publicTestKeys, SPECIMENS, stored } from "./support/specimens.ts";
+import { bits, collections, hosted, publicTestKeys, SPECIMENS, stored } from "./support/specimens.ts";
 
 const chain = Parameters.standard(2 ** 13);
 const SLOTS = Float64Array.from({ length: 2 ** 12 }, (_, slot) => (slot * slot) % 17);
@@ -59,6 +61,28 @@ test("the result gives its fields", async () => {
   const { ciphertexts, answers } = resultFormat.decode(stored("result"));
   const slots = await Promise.all(ciphertexts.map(decrypt));
   expect(readFields(slots, answers, true)).toEqual([[[10n, 2n, 5n, 5n, 8n]], [[0x1234n]]]);
+});
+
+test("the refresh reply answers the refresh request, with a share and an encryption of one mask", async () => {
+  const request = refreshRequestFormat.decode(stored("refresh-request"));
+  const { items, ...heading } = refreshReplyFormat.decode(stored("refresh-reply"));
+  expect(request).toMatchObject({ run: heading.run, sequence: 3, items: [{ from: 2, to: 3 }] });
+  expect(heading).toMatchObject({ sequence: 3, ringDimension: 2 ** 13, keySet: publicTestKeys().id });
+
+  // The share is s·c1 + Z, so (share, −c1) and the encryption of Z both decrypt to Z.
+  const [{ share, seed, body }] = items;
+  const { ring, heap } = await createPrivateRing(chain);
+  const [block] = heap.allocate(1);
+  const negated = new Uint8Array(share.length);
+  for (const limb of [0, 1]) {
+    ring.unpack(block, request.items[0].c1, limb, limb);
+    ring.words(block).set(ring.words(block).map((residue) => residue && ring.primes[limb] - residue));
+    ring.pack(negated, limb, block);
+  }
+  const shape = { ringDimension: 2 ** 13, limbs: 2, scale: 2 ** 60 };
+  const mask = await decrypt({ ...shape, limbs: 3, seed, body });
+  expect(distance(await decrypt({ ...shape, body: Buffer.concat([share, negated]) }), mask)).toBeLessThan(1e-6);
+  expect(distance(new Float64Array(mask.length), mask)).toBeGreaterThan(1);
 });
 
 test("the protected key set opens with its passphrase", async () => {
@@ -112,6 +136,25 @@ test("a server opens the data folder, knows its token, and answers from its data
   const { datasets } = await sdk.connect({ url: server.url, token: hosted.token, keys });
   expect(await datasets.list()).toMatchObject([{ id: hosted.dataset, name: "fixture", length: 3 }]);
   expect(await datasets.query(hosted.dataset, [{ type: "rank" }])).toEqual([[2.5, null, 1, 2.5]]);
+});
+
+test("a stored dataset in the layout of bits answers by group, and only with refreshes", async () => {
+  const server = await serveCopyOf("bits");
+  const keys = sdk.KeySet.fromBytes(stored("public-test-key-set"));
+  const { datasets } = await sdk.connect({ url: server.url, token: bits.token, keys });
+  expect(await datasets.list()).toMatchObject([{ id: bits.dataset, name: "fixture", length: 6, grouped: true }]);
+  const { method, result } = await datasets.run(bits.dataset, [{ type: "median" }]);
+  expect(method).toBe("radix");
+  expect(result).toEqual([
+    [
+      { group: { level: "junior" }, count: 3, value: 20 },
+      { group: { level: "senior" }, count: 3, value: 30 },
+    ],
+  ]);
+  await expect(datasets.query(bits.dataset, [{ type: "median" }], { refresh: "never" })).rejects.toMatchObject({
+    code: "INVALID_INPUT",
+    message: expect.stringMatching(/Allow refreshes/),
+  });
 });
 
 const openHere = (server, link) => sdk.openCollection(link.replace(new URL(link).origin, new URL(server.url).origin));

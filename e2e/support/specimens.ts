@@ -1,6 +1,13 @@
 // One stored object of each format and version, and how the product opens it.
 import { readFileSync } from "node:fs";
-import { charterFormat, evaluationKeyFormat, inputFormat, resultFormat } from "@blindrank/shared-protocol";
+import {
+  charterFormat,
+  evaluationKeyFormat,
+  inputFormat,
+  refreshReplyFormat,
+  refreshRequestFormat,
+  resultFormat,
+} from "@blindrank/shared-protocol";
 import { openManifest } from "../../packages/client-sdk/src/hosted/manifest.ts";
 import { KeySet, PublicKey, secretFor } from "../../packages/client-sdk/src/key-set.ts";
 import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
@@ -8,7 +15,7 @@ import { seal, unseal } from "../../packages/client-sdk/src/keys/sealing.ts";
 export const stored = (name, folder = "v1") =>
   Uint8Array.from(readFileSync(new URL(`../fixtures/${folder}/${name}.bin`, import.meta.url)));
 const facts = (name) => JSON.parse(readFileSync(new URL(`../fixtures/v1/${name}.json`, import.meta.url), "utf8"));
-export const [hosted, collections] = ["hosted", "collections"].map(facts);
+export const [hosted, collections, bits] = ["hosted", "collections", "bits"].map(facts);
 export const publicTestKeys = () => KeySet.fromBytes(stored("public-test-key-set"));
 
 const openSealed = (bytes) => openManifest(publicTestKeys(), hosted.dataset, bytes);
@@ -27,6 +34,8 @@ export const SPECIMENS = [
   file("ciphertext", inputFormat.decode),
   file("evaluation-key", evaluationKeyFormat.decode),
   file("result", resultFormat.decode),
+  file("refresh-request", refreshRequestFormat.decode),
+  file("refresh-reply", refreshReplyFormat.decode),
   file("charter", charterFormat.decode),
   file("protected-key-set", (bytes) => KeySet.unlock(bytes, hosted.passphrase)),
   file("sealed-manifest", openSealed),
