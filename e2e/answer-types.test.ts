@@ -26,18 +26,48 @@ const ANSWERS = [
   ['{ type: "quantile"; q: [0.25, 0.75] }', "number[]"],
   ['{ type: "quantile"; q: number | number[] }', "number | number[]"],
   ['{ type: "mode" }', "number"],
+  ['{ type: "count" }', "number"],
+  ['{ type: "histogram"; edges: [1, 2] }', "number[]"],
   ["Query", "number | number[] | (number | null)[] | Entry[]"],
 ];
 
-/** The rows that the compiler has a complaint about. */
-function refused(rows) {
+/** What a call gives, once it is awaited. `loose` is of type `any`, as options from `JSON.parse` are. */
+const CALLS = [
+  ...["min", "max", "median", "count"].flatMap((name) => [
+    [`client.${name}(values)`, "number"],
+    [`client.${name}(values, options)`, "number"],
+    [`client.${name}(values, loose)`, "number"],
+    [`client.${name}(values, { by })`, "Group<number>[]"],
+  ]),
+  ["client.kth(values, 2, loose)", "number"],
+  ["client.kth(values, 2, { by, descending: true })", "Group<number | null>[]"],
+  ["client.quantile(values, 0.5, loose)", "number"],
+  ["client.quantile(values, [0.5], loose)", "number[]"],
+  ["client.quantile(values, 0.5, { by })", "Group<number>[]"],
+  ["client.quantile(values, [0.5], { ...options, by })", "Group<number[]>[]"],
+  ['client.histogram(values, [1], { refresh: "auto", link: { roundTripMs: 40 } })', "number[]"],
+  ["client.histogram(values, [1], { by })", "Group<number[]>[]"],
+  ['client.query(values, [{ type: "rank" }], loose)', "[number[]]"],
+  [
+    'client.query(values, [{ type: "min" }, { type: "kth", k: 2 }], { by })',
+    "[Group<number>[], Group<number | null>[]]",
+  ],
+  ['prepare(values, [{ type: "min" }], loose)', "Question<[number]>"],
+  ['prepare(values, [{ type: "min" }], { by })', "Question<[Group<number>[]]>"],
+  ['loose as ReturnType<Client["median"]>', "number"],
+];
+
+/** The lines that the compiler has a complaint about. */
+function refused(lines) {
   const file = join(ownFolder(), "answers.mts");
+  const sdk = JSON.stringify(join(ROOT, "packages/client-sdk/dist/index.js"));
   const preamble = [
-    `import type { Answer, Entry, Query } from ${JSON.stringify(join(ROOT, "packages/client-sdk/dist/index.js"))};`,
+    `import type { Answer, Client, Entry, Group, Query, QueryOptions, Question } from ${sdk};`,
+    `import { prepare } from ${sdk};`,
     "type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;",
+    "declare const client: Client, values: number[], by: { level: string[] }, options: QueryOptions, loose: any;",
   ];
-  const checks = rows.map(([query, answer]) => `true satisfies Same<Answer<${query}>, ${answer}>;`);
-  writeFileSync(file, [...preamble, ...checks].join("\n"));
+  writeFileSync(file, [...preamble, ...lines].join("\n"));
   const options = { strict: true, skipLibCheck: true, module: ts.ModuleKind.NodeNext, types: [] };
   const program = ts.createProgram([file], options);
   const source = program.getSourceFile(file);
@@ -45,13 +75,20 @@ function refused(rows) {
     .getSemanticDiagnostics(source)
     .map(
       ({ start, messageText }) =>
-        rows[source.getLineAndCharacterOfPosition(start).line - preamble.length] ?? messageText,
+        lines[source.getLineAndCharacterOfPosition(start).line - preamble.length] ?? messageText,
     );
 }
 
 test("each query's answer has its type, and a wrong one would be found out", () => {
-  const wrong = ['{ type: "top"; k: 2 }', "number"];
-  expect(refused([...ANSWERS, wrong])).toEqual([wrong]);
+  const check = ([query, answer]) => `true satisfies Same<Answer<${query}>, ${answer}>;`;
+  const wrong = check(['{ type: "top"; k: 2 }', "number"]);
+  expect(refused([...ANSWERS.map(check), wrong])).toEqual([wrong]);
+});
+
+test("a call gives groups only if its options say so, and a query without groups takes none", () => {
+  const check = ([call, type]) => `{ const got = await (${call}); true satisfies Same<typeof got, ${type}>; }`;
+  const wrong = [check(["client.min(values, { by })", "number"]), "client.rank(values, { by });"];
+  expect(refused([...CALLS.map(check), ...wrong])).toEqual(wrong);
 });
 
 test("no query is left out", () => {

@@ -15,6 +15,7 @@ import {
   type GroupOptions,
   type NumberOptions,
   type ScoreQuery,
+  type Ungrouped,
   withoutEdges,
 } from "./codecs.ts";
 import { Collections } from "./hosted/collections.ts";
@@ -85,12 +86,14 @@ export class Client implements MethodForEachQuery {
     return this.#one(values, { type: "argsort", descending: options.descending }, options);
   }
 
+  min(values: Values, options?: QueryOptions & Ungrouped): Promise<number>;
   min(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
   min(values: Values, options?: QueryOptions): Promise<number>;
   async min(values: Values, options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "min" }, options);
   }
 
+  max(values: Values, options?: QueryOptions & Ungrouped): Promise<number>;
   max(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
   max(values: Values, options?: QueryOptions): Promise<number>;
   async max(values: Values, options: QueryOptions = {}): Promise<unknown> {
@@ -108,6 +111,7 @@ export class Client implements MethodForEachQuery {
   }
 
   /** The k-th smallest value, or largest if `descending`; k is 1-based. */
+  kth(values: Values, k: number, options?: OrderOptions & Ungrouped): Promise<number>;
   kth(values: Values, k: number, options: OrderOptions & GroupOptions): Promise<Group<number | null>[]>;
   kth(values: Values, k: number, options?: OrderOptions): Promise<number>;
   async kth(values: Values, k: number, options: OrderOptions = {}): Promise<unknown> {
@@ -133,6 +137,7 @@ export class Client implements MethodForEachQuery {
     return this.#one(values, { type: "bottom", k }, options);
   }
 
+  median(values: Values, options?: QueryOptions & Ungrouped): Promise<number>;
   median(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
   median(values: Values, options?: QueryOptions): Promise<number>;
   async median(values: Values, options: QueryOptions = {}): Promise<unknown> {
@@ -140,6 +145,8 @@ export class Client implements MethodForEachQuery {
   }
 
   /** With linear interpolation, as NumPy's default. */
+  quantile(values: Values, q: number, options?: QueryOptions & Ungrouped): Promise<number>;
+  quantile(values: Values, q: readonly number[], options?: QueryOptions & Ungrouped): Promise<number[]>;
   quantile(values: Values, q: number, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
   quantile(values: Values, q: readonly number[], options: QueryOptions & GroupOptions): Promise<Group<number[]>[]>;
   quantile(values: Values, q: number, options?: QueryOptions): Promise<number>;
@@ -149,15 +156,15 @@ export class Client implements MethodForEachQuery {
   }
 
   /** How many values there are, without the empty cells. It is of use by group. */
+  count(values: Values, options?: QueryOptions & Ungrouped): Promise<number>;
   count(values: Values, options: QueryOptions & GroupOptions): Promise<Group<number>[]>;
-  count(values: Values, options?: QueryOptions): Promise<number>;
   async count(values: Values, options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "count" }, options);
   }
 
   /** How many values lie below the first edge, from each edge up to but not including the next, and from the last on. */
+  histogram(values: Values, edges: readonly number[], options?: QueryOptions & Ungrouped): Promise<number[]>;
   histogram(values: Values, edges: readonly number[], options: QueryOptions & GroupOptions): Promise<Group<number[]>[]>;
-  histogram(values: Values, edges: readonly number[], options?: QueryOptions): Promise<number[]>;
   async histogram(values: Values, edges: readonly number[], options: QueryOptions = {}): Promise<unknown> {
     return this.#one(values, { type: "histogram", edges: edges as number[] }, options);
   }
@@ -171,6 +178,11 @@ export class Client implements MethodForEachQuery {
   }
 
   /** Several queries for little more than the price of one. */
+  query<List extends Values, const Queries extends readonly Query[]>(
+    values: List,
+    queries: Queries,
+    options?: QueryOptions & Ungrouped,
+  ): Promise<Answers<Queries, EmptyOf<List>>>;
   query<const Queries extends readonly Query[]>(
     values: Values,
     queries: Queries,

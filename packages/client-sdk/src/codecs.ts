@@ -42,6 +42,14 @@ export interface GroupOptions {
   readonly by: GroupColumns;
 }
 
+/**
+ * For an overload before the one with groups, since options of type `any` take the first. Where the plain form comes
+ * last as well, that is for `ReturnType` and `Parameters`, which take the last.
+ */
+export interface Ungrouped {
+  readonly by?: undefined;
+}
+
 export interface CategoryOptions<Label extends Category> extends RequestOptions {
   /** The list that settles a tie. By default, the labels in order of first appearance. */
   readonly categories?: readonly Label[];
@@ -153,6 +161,7 @@ export function categoriesCodec<Label extends Category>(
   labels: ArrayLike<Label | null | undefined>,
   options: CategoryOptions<Label>,
 ): Codec<Label> {
+  if ("by" in options && options.by !== undefined) invalid("mode cannot be answered by group. Leave the groups out.");
   const { values, positions } = cellsOf(labels, "labels");
   const categories = [...new Set(listOf(options.categories ?? values, "categories"))];
   const indices = new Map(categories.map((category, index) => [category, index]));

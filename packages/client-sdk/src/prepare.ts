@@ -10,6 +10,7 @@ import {
   type RequestOptions,
   type ScoreQuery,
   samplesCodec,
+  type Ungrouped,
 } from "./codecs.ts";
 import { type Codec, Question } from "./question.ts";
 import type { Answer, GroupAnswer } from "./values/answers.ts";
@@ -32,6 +33,11 @@ function questionOf<From, To>(codec: Codec<From>, pick: (answer: From) => unknow
 }
 
 /** Several queries on one list of numbers, which share their work. The job is one-shot, unless `refresh` is "auto". */
+export function prepare<List extends Values, const Queries extends readonly Query[]>(
+  values: List,
+  queries: Queries,
+  options?: NumberOptions & Ungrouped,
+): Question<Answers<Queries, EmptyOf<List>>>;
 export function prepare<const Queries extends readonly Query[]>(
   values: Values,
   queries: Queries,
