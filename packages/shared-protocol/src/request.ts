@@ -88,11 +88,17 @@ function checkQuery(query: CheckedQuery, { input, queries }: CheckedRequest): vo
   }
 }
 
-function checkLength({ kind, length }: { kind: string; length: number }, { refresh }: CheckedRequest): void {
-  if (kind === "numbers" && refresh === "auto") checkLimit(length, MAX_LENGTH, "values", "Use fewer.");
+function checkLength({ kind, length }: { kind: string; length: number }, { queries, refresh }: CheckedRequest): void {
+  // The queries that can be grouped are also those whose work is linear in the length.
+  const quadratic = queries.find(({ type }) => !GROUPABLE_TYPES.includes(type));
+  if (kind !== "numbers") checkLimit(length, MAX_ONE_SHOT_LENGTH, "values", "Use fewer.");
+  else if (quadratic) {
+    const cure = `That is the most for ${quadratic.type}. Use fewer, or ask for percentiles or a histogram.`;
+    checkLimit(length, MAX_ONE_SHOT_LENGTH, "values", cure);
+  } else if (refresh === "auto") checkLimit(length, MAX_LENGTH, "values", "Use fewer.");
   else {
     const cure =
-      kind === "numbers" ? "Use fewer, or allow refreshes for a minimum, a maximum or percentiles." : "Use fewer.";
+      'That is the most for a one-shot job. Use fewer, or allow refreshes, with --refresh auto or { refresh: "auto" }.';
     checkLimit(length, MAX_ONE_SHOT_LENGTH, "values", cure);
   }
 }

@@ -15,36 +15,56 @@ function pinnedName({ request: { method } }: Problem): string | undefined {
   return method === "auto" ? undefined : method;
 }
 
+const ALLOW_REFRESHES = 'Allow refreshes, with --refresh auto or { refresh: "auto" }';
+
+function refusal(message: string): BlindrankError {
+  return new BlindrankError("INVALID_INPUT", message);
+}
+
+function changed({ request, scorer }: Problem, change: Partial<JobRequest>): Problem {
+  return problemOf({ ...request, ...change }, scorer);
+}
+
 /** Names the one thing that would have to change. */
 function nobodyCan(problem: Problem): BlindrankError {
-  const { request, count } = problem;
-  const { input, queries, storage } = request;
-  const asked = [...new Set((storage?.mustAnswer ?? queries).map(({ type }) => type))].join(" and ");
+  const { input, queries, storage } = problem.request;
+  const types = [...new Set((storage?.mustAnswer ?? queries).map(({ type }) => type))];
+  const asked = `${new Intl.ListFormat("en").format(types)}${"groups" in input && input.groups ? " by group" : ""}`;
   const works = (change: Partial<JobRequest>): boolean =>
-    METHODS.some((method) => canAnswer(method, problemOf({ ...request, ...change })));
-  const refusal = (message: string): BlindrankError => new BlindrankError("INVALID_INPUT", message);
+    METHODS.some((method) => canAnswer(method, changed(problem, change)));
   if (works({ refresh: "auto" })) {
     return refusal(
-      `A one-shot job cannot answer ${asked} here. Allow refreshes, with --refresh auto or { refresh: "auto" }.`,
+      storage?.stored
+        ? `This dataset is stored for jobs with refreshes, so a one-shot job cannot answer ${asked}. ${ALLOW_REFRESHES}.`
+        : `A one-shot job cannot answer ${asked}. ${ALLOW_REFRESHES}.`,
     );
   }
-  if (
-    input.kind === "numbers" &&
-    count > MAX_ONE_SHOT_LENGTH &&
-    works({ input: { ...input, length: MAX_ONE_SHOT_LENGTH } })
-  ) {
-    const [given, most] = [count, MAX_ONE_SHOT_LENGTH].map((number) => number.toLocaleString("en-US"));
-    return new BlindrankError(
-      "TOO_LARGE",
-      `There are ${given} values, and the limit is ${most} for ${asked}. Use fewer, or ask for percentiles.`,
-    );
+  if (input.kind === "numbers" && input.batch > 1 && works({ refresh: "auto", input: { ...input, batch: 1 } }))
+    return refusal(`No method answers ${asked} on a batch like this. Ask for each vector, or window, on its own.`);
+  if (input.kind === "numbers" && input.length > MAX_ONE_SHOT_LENGTH) {
+    const [given, most] = [input.length, MAX_ONE_SHOT_LENGTH].map((number) => number.toLocaleString("en-US"));
+    if (works({ input: { ...input, length: MAX_ONE_SHOT_LENGTH } }))
+      return new BlindrankError("TOO_LARGE", `There are ${given} values, and the limit is ${most} here. Use fewer.`);
   }
+  if (storage?.contributed)
+    return refusal(`A collection cannot answer ${asked}. Leave count and histogram out of what it allows.`);
   if (storage?.stored)
     return refusal(
       `This dataset is not stored in a way that can answer ${asked}. Upload it again, and allow that alone.`,
     );
   const abilities = METHODS.filter(({ can }) => can.groups).map(({ name, can }) => `${name} answers ${can.summary}`);
-  return refusal(`No one method answers ${asked} on this input. Ask for them apart: ${abilities.join("; ")}.`);
+  const cure =
+    types.length === 1 ? "Change the request" : storage ? "Store the column once for each" : "Ask for them apart";
+  return refusal(`No one method answers ${asked} on this input. ${cure}: ${abilities.join("; ")}.`);
+}
+
+function whyNot(method: Method, problem: Problem): string {
+  const { name, can } = method;
+  if (canAnswer(method, changed(problem, { refresh: "auto" })))
+    return `The method ${name} cannot answer this in a one-shot job: it needs --refresh auto, or { refresh: "auto" }.`;
+  if ((problem.request.storage?.stored?.layout.version ?? can.layout) !== can.layout)
+    return `The method ${name} cannot answer this, since the values were stored for another.`;
+  return `The method ${name} cannot answer this. It answers ${can.summary}.`;
 }
 
 /** Those that can answer, or the one that the request names. Throws if that one cannot. */
@@ -55,26 +75,22 @@ export function methodsFor(problem: Problem): Method[] {
   if (name === undefined) return able;
   const pinned = METHODS.find((method) => method.name === name);
   if (pinned && able.includes(pinned)) return [pinned];
-  const fault = pinned
-    ? `The method ${name} cannot answer this. It answers ${pinned.can.summary}.`
-    : `There is no method ${JSON.stringify(name)}.`;
-  throw new BlindrankError(
-    "INVALID_INPUT",
-    `${fault} Use the method ${namesOf(able)}, or leave the choice to the planner.`,
-  );
+  const fault = pinned ? whyNot(pinned, problem) : `There is no method ${JSON.stringify(name)}.`;
+  throw refusal(`${fault} Use the method ${namesOf(able)}, or leave the choice to the planner.`);
 }
 
 export function nothingFits(problem: Problem): BlindrankError {
+  // A median or a quartile is as coarse as a quantile gets, so its fraction is not what is wrong.
+  if (problem.outputs.flat().some((output) => output.kind === "quantile" && !Number.isInteger(4 * output.q))) {
+    const cure = problem.request.storage?.mustAnswer
+      ? "Allow the median in their place, or store fewer values."
+      : "Give them fewer decimals.";
+    return new BlindrankError("TOO_LARGE", `These quantiles are too fine for groups of so many values. ${cure}`);
+  }
   if (problem.request.storage?.stored) {
     return new BlindrankError(
       "TOO_LARGE",
       "The stored ciphertexts cannot carry these queries together. Ask them one at a time.",
-    );
-  }
-  if (problem.outputs.flat().some(({ kind }) => kind === "quantile")) {
-    return new BlindrankError(
-      "TOO_LARGE",
-      "These quantiles are too fine for groups of so many values. Give them fewer decimals.",
     );
   }
   const name = pinnedName(problem);
