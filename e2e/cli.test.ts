@@ -76,7 +76,8 @@ describe("queries", () => {
       method: expect.any(String),
       parameters: { ringDimension: positive, logQP: positive, depth: positive },
       seconds: { keygen: positive, encrypt: positive, evaluate: positive, decrypt: positive },
-      bytes: { keys: positive, input: positive, result: positive },
+      bytes: { keys: positive, input: positive, result: positive, refresh: 0 },
+      refreshes: 0,
       kernels: "wasm",
       threads: 1,
     });
@@ -171,8 +172,10 @@ test("plan gives the same figures as text and as JSON", async () => {
   expect(plan).toEqual({
     method: expect.any(String),
     parameters: { ringDimension: positive, logQP: positive, depth: positive },
-    seconds: { evaluate: positive },
-    bytes: { keys: positive, input: positive, result: positive, memory: positive },
+    seconds: { evaluate: positive, link: positive },
+    refreshes: 0,
+    roundTrips: 0,
+    bytes: { keys: positive, input: positive, result: positive, memory: positive, refresh: 0 },
     errorBound: expect.toSatisfy((bound) => bound < 0.5),
     kernels: expect.any(String),
     threads: positive,
@@ -180,7 +183,7 @@ test("plan gives the same figures as text and as JSON", async () => {
   const { ringDimension, logQP, depth } = plan.parameters;
   const text = await stdoutOf("plan rank --length 128");
   expect(text).toContain(`ring ${ringDimension}, ${logQP}-bit modulus, depth ${depth}`);
-  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time", "Method"]);
+  expect(text.match(/^\w+/gm)).toEqual(["Parameters", "Upload", "Download", "Memory", "Time", "Link", "Method"]);
   expect(text).toContain(`Method      ${plan.method}\n`);
 });
 

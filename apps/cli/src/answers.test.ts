@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { layOutAnswers, layOutScores, layOutWindows } from "./answers.ts";
+import { layOutAnswers, layOutGroups, layOutScores, layOutWindows } from "./answers.ts";
 
 // All data here is made up.
 const source = { name: "x", cells: [20, null, 10, 20], labels: { name: "n", cells: ["a", "b", "c", "d"] } };
@@ -33,4 +33,22 @@ test("a window's answer gets the labels of that window", () => {
 
 test("scores have a column for each position", () => {
   expect(text(layOutScores("rank", [[2, 1]], {}).table)).toBe("row,rank of 0,rank of 1 1,2,1");
+});
+
+test("a histogram has a row for each bin, with its edges", () => {
+  const { table, bare } = layOutAnswers([{ type: "histogram", edges: [-1, 5] }], [[0, 2, 1]], { name: "x" });
+  expect([text(table), text(bare)]).toEqual(["from,below,values ,-1,0 -1,5,2 5,,1", "0 2 1"]);
+});
+
+test("by group, only values are dates, and a missing one stays empty", () => {
+  const groups = [
+    { group: { 2024: "x", team: "a" }, count: 2, value: 0 },
+    { group: { 2024: "y", team: "b" }, count: 1, value: null },
+  ];
+  const { table, result } = layOutGroups([{ type: "kth", k: 2 }], [groups], { name: "day", dates: "day" }, [
+    "team",
+    "2024",
+  ]);
+  expect(text(table)).toBe("team,2024,count,day a,x,2,1970-01-01 b,y,1,");
+  expect(result).toEqual([{ ...groups[0], value: "1970-01-01" }, groups[1]]);
 });

@@ -28,8 +28,9 @@ export function duration(seconds: number, decimals = seconds < 10 ? 2 : 0): stri
 
 export function summary({ refreshes, method, parameters, seconds, bytes, threads, kernels }: Report<unknown>): string {
   const how = method === undefined ? "" : `method ${plain(method)}, `;
+  const help = refreshes > 0 ? `, ${refreshes} refresh${refreshes > 1 ? "es" : ""} of ${megabytes(bytes.refresh)}` : "";
   return (
     `Evaluated under encryption in ${duration(seconds.evaluate)} on ${threads} thread${threads > 1 ? "s" : ""} ` +
-    `(${how}${kernels} kernels, ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys${refreshes > 0 ? `, ${refreshes} refreshes` : ""}).`
+    `(${how}${kernels} kernels, ring ${parameters.ringDimension}, 128-bit security, ${megabytes(bytes.keys)} of keys${help}).`
   );
 }

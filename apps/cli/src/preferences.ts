@@ -13,10 +13,11 @@ export interface PreferenceFlags extends Pick<Preferences, "method" | "refresh">
 /** Between two ends on one machine, as without --server. */
 const LOOPBACK = { megabitsPerSecond: 2000, roundTripMs: 2 };
 
-function parseAtLeast(least: number): (text: string) => number {
+function parseWithin(least: number, most?: number): (text: string) => number {
   return (text) => {
-    if (parseNumber(text) >= least) return parseNumber(text);
-    throw new InvalidArgumentError(`Give a number from ${least} up.`);
+    const number = parseNumber(text);
+    if (number >= least && number <= (most ?? number)) return number;
+    throw new InvalidArgumentError(`Give a number from ${least} ${most === undefined ? "up" : `to ${most}`}.`);
   };
 }
 
@@ -36,9 +37,9 @@ export function addPreferenceFlags(command: Command): Command {
     .option(
       "--link-speed <mbit/s>",
       "of the connection, for the planner (default: 100 to a --server)",
-      parseAtLeast(0.001),
+      parseWithin(0.001),
     )
-    .option("--link-latency <ms>", "its round trip (default: 20 to a --server)", parseAtLeast(0));
+    .option("--link-latency <ms>", "its round trip (default: 20 to a --server)", parseWithin(0, 60_000));
 }
 
 export function preferencesOf({
@@ -48,11 +49,10 @@ export function preferencesOf({
   linkLatency,
   server,
 }: PreferenceFlags): Preferences {
-  const stated = linkSpeed !== undefined || linkLatency !== undefined;
-  const link = stated
-    ? { megabitsPerSecond: linkSpeed, roundTripMs: linkLatency }
-    : server === undefined
-      ? LOOPBACK
-      : undefined;
-  return { method, refresh, link };
+  const unsaid = server === undefined ? LOOPBACK : undefined;
+  const link = {
+    megabitsPerSecond: linkSpeed ?? unsaid?.megabitsPerSecond,
+    roundTripMs: linkLatency ?? unsaid?.roundTripMs,
+  };
+  return { method, refresh, link: (link.megabitsPerSecond ?? link.roundTripMs) === undefined ? undefined : link };
 }

@@ -3,11 +3,18 @@ import { type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { DateStyle, ReadOptions } from "@blindrank/tables";
 import { type Command, Option } from "commander";
 import { layOutAnswers, layOutGroups } from "../answers.ts";
-import { addQueryFlags, addServerFlags, parseQueryNames, type QueryFlags, queriesOf } from "../arguments.ts";
+import {
+  addQueryFlags,
+  addServerFlags,
+  parseQueryNames,
+  type QueryFlags,
+  queriesOf,
+  UsageError,
+} from "../arguments.ts";
 import { addColumnFlags, addFormatFlags, announce, formatOf } from "../columns.ts";
 import { type ConnectionFlags, connectTo, watched } from "../connection.ts";
 import { readTable } from "../files.ts";
-import { addGroupFlag, checkGroupable, groupOptionsOf } from "../groups.ts";
+import { addGroupFlag, checkGroupable, groupOptionsOf, readColumn } from "../groups.ts";
 import { addKeyFlags, type KeyFlags, openKeyFile, openOrCreateKeyFile } from "../key-file.ts";
 import { megabytes, note, plain, print } from "../output.ts";
 import { addPreferenceFlags, type PreferenceFlags, preferencesOf } from "../preferences.ts";
@@ -27,7 +34,7 @@ async function put(file: string, flags: PutFlags): Promise<void> {
   const format = formatOf(flags);
   checkGroupable(allow, flags);
   const table = await readTable(file);
-  const column = announce(allow.some(readsLabels) ? table.labels(flags) : table.numbers(flags));
+  const column = allow.some(readsLabels) ? announce(table.labels(flags)) : readColumn(table, allow, flags);
   const { datasets } = await connectTo(flags, await openOrCreateKeyFile(flags));
   const id = await watched((options) =>
     datasets.put(column.cells, { ...options, ...preferencesOf(flags), ...groupOptionsOf(column), allow, name, format }),
@@ -38,6 +45,7 @@ async function put(file: string, flags: PutFlags): Promise<void> {
 
 async function query(id: string, names: QueryType[], flags: AskFlags): Promise<void> {
   const queries = queriesOf(names, flags);
+  if (flags.dates && flags.edges) throw new UsageError("--edges takes numbers, and not dates. Leave --dates out.");
   const { datasets } = await connectTo(flags, await openKeyFile(flags));
   const report = await watched((options) => datasets.run(id, queries, { ...options, ...preferencesOf(flags) }));
   const [first] = [report.result[0]].flat();

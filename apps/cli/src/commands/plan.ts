@@ -1,5 +1,5 @@
 import type { Plan, Request } from "@blindrank/client-sdk";
-import { argumentsOf, checkRequest, type QueryType, readsLabels } from "@blindrank/shared-protocol";
+import { argumentsOf, checkRequest, QUERIES, type QueryType, readsLabels } from "@blindrank/shared-protocol";
 import type { Command } from "commander";
 import {
   addConnectionFlags,
@@ -34,8 +34,10 @@ function requestOf(names: readonly QueryType[], flags: Flags): Request {
   const q = flags.q ?? (taken.includes("q") ? 0.5 : undefined);
   const queries = queriesOf(names, { ...flags, k, q });
   if (!names.some(readsLabels)) {
+    // Values that are only counted are not sent.
+    const sent = names.every((name) => QUERIES[name].gives === "count") ? 1 : (levels ?? DEFAULT_LEVELS);
     return {
-      input: { kind: "numbers", length, batch, levels: levels ?? DEFAULT_LEVELS, ...(groups && { groups }) },
+      input: { kind: "numbers", length, batch, levels: sent, ...(groups && { groups }) },
       queries,
     };
   }
@@ -45,7 +47,7 @@ function requestOf(names: readonly QueryType[], flags: Flags): Request {
 }
 
 function describe(plan: Plan): string {
-  const { bytes, method, refreshes, roundTrips, linkSeconds = 0 } = plan;
+  const { bytes, method, refreshes, roundTrips, linkSeconds } = plan;
   return [
     `Parameters  ring ${plan.ringDimension}, ${plan.logQP}-bit modulus, depth ${plan.depth}, 128-bit security`,
     `Upload      ${megabytes(bytes.keys)} of keys (once), ${megabytes(bytes.input)} of ciphertexts`,
@@ -55,7 +57,9 @@ function describe(plan: Plan): string {
       : []),
     `Memory      about ${megabytes(bytes.memory)} on the server`,
     `Time        about ${duration(plan.seconds)} on ${plan.threads} thread${plan.threads > 1 ? "s" : ""}`,
-    `Link        about ${duration(linkSeconds)} more for those bytes and round trips`,
+    ...(linkSeconds === undefined
+      ? []
+      : [`Link        about ${duration(linkSeconds)} more for those bytes and round trips`]),
     ...(method === undefined ? [] : [`Method      ${plain(method)}`]),
   ].join("\n");
 }
@@ -81,7 +85,7 @@ async function run(names: QueryType[], flags: Flags): Promise<void> {
     seconds: { evaluate: plan.seconds, link: plan.linkSeconds },
     refreshes,
     roundTrips,
-    bytes,
+    bytes: { ...bytes, refresh: bytes.refresh ?? 0 },
     errorBound,
     kernels,
     threads,
