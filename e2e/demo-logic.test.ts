@@ -5,9 +5,10 @@ import { expect, test } from "vitest";
 import { disclosuresOf, namesEntries, wordsFor } from "../apps/demo-web/src/collections/kinds.ts";
 import { stepsOf } from "../apps/demo-web/src/explain/steps.ts";
 import { agreesWithPlain } from "../apps/demo-web/src/rank/check.ts";
-import { QUESTIONS, queryOf } from "../apps/demo-web/src/rank/questions.ts";
+import { QUESTIONS, queryOf, questionOf } from "../apps/demo-web/src/rank/questions.ts";
 import { asTable, read } from "../apps/demo-web/src/rank/reading.ts";
 import { plainAnswer } from "../bench/src/reference.ts";
+import { MAX_ONE_SHOT_LENGTH } from "../packages/shared-protocol/src/request.ts";
 
 const lists = fc.array(
   fc.integer({ min: -9, max: 9 }).map((tenths) => tenths / 10),
@@ -75,4 +76,12 @@ test("a doubt about a file names the controls that settle it", async () => {
   const text = asTable("1,5; 2,25");
   expect((await readText(text, { decimal: "comma" })).data.cells).toEqual([1.5, 2.25]);
   expect((await readText(text)).fault).toMatch(/^[^-]*“Decimal mark: comma”[^-]*$/);
+});
+
+test("the page's jobs are one-shot, and it refuses more values than one holds in its own words", () => {
+  const cells = [null, ...Array(MAX_ONE_SHOT_LENGTH).fill(1)];
+  expect(questionOf({ cells }, { type: "median" }).request).not.toHaveProperty("refresh");
+  expect(() => questionOf({ cells: [...cells, 1] }, { type: "median" })).toThrow(
+    "There are 16,385 values, and this page takes up to 16,384.",
+  );
 });

@@ -1,4 +1,3 @@
-import { prepare } from "@blindrank/client-sdk";
 import type { ReactNode } from "react";
 import { Action, Card, Facts } from "../parts/controls.tsx";
 import { Busy, Failure } from "../parts/notice.tsx";
@@ -7,7 +6,7 @@ import { ServerForm } from "../settings/server-form.tsx";
 import { clientOf } from "../state/session.ts";
 import { useSaved } from "../state/store.ts";
 import { settle, useLoad } from "../state/task.ts";
-import type { Data, PageQuery } from "./questions.ts";
+import { type Data, type PageQuery, questionOf } from "./questions.ts";
 
 export interface Job {
   readonly data: Data;
@@ -30,7 +29,7 @@ export function CostCard({ job, running, onRun }: CostProps): ReactNode {
         if ("k" in job.query && !(Number.isInteger(job.query.k) && job.query.k > 0)) {
           throw new Error("k is a place in the list. Enter a whole number from 1 up.");
         }
-        const plan = await (await clientOf(server)).plan(prepare(job.data.cells, [job.query]), { signal });
+        const plan = await (await clientOf(server)).plan(questionOf(job.data, job.query), { signal });
         return { job, plan };
       }),
     [server?.url, server?.token, job],

@@ -1,5 +1,13 @@
 // What the page can ask, and how each decrypted answer is laid out. Nothing here compares values.
-import type { Entry, Query, QueryType, Ties } from "@blindrank/client-sdk";
+import {
+  type Answer,
+  type Entry,
+  prepare,
+  type Query,
+  type QueryType,
+  type Question,
+  type Ties,
+} from "@blindrank/client-sdk";
 import { type DateStyle, formatDate } from "@blindrank/tables";
 import { exact } from "../parts/wording.ts";
 
@@ -58,6 +66,17 @@ export function queryOf({ type, descending, ties, k }: Asking, { labels }: Pick<
     case "median":
       return { type };
   }
+}
+
+/** The most in a one-shot job, which all of this page's are. The SDK's own refusal would advise refreshes. */
+const MAX_VALUES = 16_384;
+
+export function questionOf({ cells }: Pick<Data, "cells">, query: PageQuery): Question<[Answer<PageQuery>]> {
+  const count = cells.filter((cell) => cell !== null).length;
+  if (count <= MAX_VALUES) return prepare(cells, [query]);
+  throw new Error(
+    `There are ${exact(count)} values, and this page takes up to ${exact(MAX_VALUES)}. Use fewer, or find percentiles with the command line.`,
+  );
 }
 
 export interface Row {

@@ -1,4 +1,4 @@
-import { prepare, type Request } from "@blindrank/client-sdk";
+import type { Request } from "@blindrank/client-sdk";
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { Failure, Notice } from "../parts/notice.tsx";
 import { Stages } from "../parts/stages.tsx";
@@ -13,7 +13,7 @@ import { CostCard, type Job } from "./cost-card.tsx";
 import { DataCard } from "./data-card.tsx";
 import { Hero } from "./hero.tsx";
 import { QuestionCard } from "./question-card.tsx";
-import { type Asking, type Data, queryOf } from "./questions.ts";
+import { type Asking, type Data, queryOf, questionOf } from "./questions.ts";
 import { type Outcome, Result } from "./result.tsx";
 
 function Told({ request: { input, queries } }: { request: Request }): ReactNode {
@@ -41,7 +41,7 @@ export function RankPage({ shown }: { shown: boolean }): ReactNode {
     running.start(async (signal) => {
       const start = performance.now();
       const { fetch, onProgress } = record(signal);
-      const question = prepare(data.cells, [query]);
+      const question = questionOf(data, query);
       setRequest(question.request);
       const client = await clientOf(server as SavedServer, fetch);
       const report = await client.run(question, { signal, onProgress });
