@@ -86,7 +86,7 @@ export function CollectionsPage(): ReactNode {
           Many secrets, <mark>one answer</mark>
         </h1>
         <p className="lead">
-          Share a link. Everyone encrypts one number in their own browser, and you learn only the answer that was
+          Share a link. Everyone encrypts one number in their own browser, and you are given the answer that was
           announced.
         </p>
       </div>

@@ -33,7 +33,7 @@ export const KINDS = {
     name: "Salary survey",
     entry: "salary",
     entries: "salaries",
-    pitch: "Everyone enters a salary. You learn the median and the quartiles, and not who earns what.",
+    pitch: "Everyone enters a salary. You are given the median and the quartiles, and no list of who earns what.",
     defaults: {
       title: "Yearly salary in our team",
       format: { min: 0, max: 250_000, step: 1000 },

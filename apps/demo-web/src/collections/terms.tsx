@@ -15,9 +15,10 @@ export function Terms({ rules, link }: { rules: Rules; link: string }): ReactNod
         <div>
           <dt>The organiser</dt>
           <dd>
-            The labels, and these answers alone: <b>{answers.join("; ")}</b>. They come once, on at least{" "}
+            The labels, and these answers: <b>{answers.join("; ")}</b>. They come once, on at least{" "}
             {counted(rules.minimum, entry, entries)}. An answer can be one person's {entry}, and answers on a few{" "}
-            {entries} can give away all of them.
+            {entries} can give away all of them. The noise in the encrypted result also tells something about the{" "}
+            {entries}, such as whether they are all equal.
           </dd>
         </div>
         <div>

@@ -40,7 +40,10 @@ export interface CollectionInfo {
   readonly created: Date;
 }
 
-/** Values from many people, of which the organiser learns only the answers that were announced. */
+/**
+ * Values from many people, of which the organiser is given the answers that were announced. The noise of a result tells
+ * more than those, and an organiser who cheats or has the server's disk can learn single values: see SECURITY.md.
+ */
 export class Collections {
   readonly #call: Call;
   readonly #keys: KeySet;
