@@ -12,7 +12,7 @@ const FENCED = /^( *)```(\w*).*\n([\s\S]*?)^ *```/gm;
 const within = (folder) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`);
 const READMES = ["examples", "bench", ...within("apps"), ...within("packages")].map((folder) => `${folder}/README.md`);
 
-const PAGES = ["README.md", "SECURITY.md", ...within("docs"), ...READMES]
+const PAGES = ["README.md", "SECURITY.md", "CONTRIBUTING.md", ...within("docs"), ...READMES]
   .filter((page) => page.endsWith(".md") && existsSync(join(ROOT, page)))
   .map((page) => ({ page, text: readFileSync(join(ROOT, page), "utf8").replaceAll("\r\n", "\n") }));
 
