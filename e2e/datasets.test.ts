@@ -106,7 +106,7 @@ describe("answers", () => {
 
   test("doubles keep all 17 digits", async () => {
     const datasets = await datasetsOf();
-    const id = await datasets.put([0.3, 0.30000000000000004, -1e300], { allow: ["max"] });
+    const id = await datasets.put([0.3, 0.30000000000000004, -1e300], { allow: ["max"], refresh: "never" });
     expect(await datasets.query(id, [{ type: "max" }])).toEqual([0.30000000000000004]);
   });
 

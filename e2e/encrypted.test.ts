@@ -60,7 +60,7 @@ async function expectExact(values, queries, options = {}) {
 
 describe("answers are exact", () => {
   test("for the paper's example", async () => {
-    expect(await ask(EXAMPLE, [RANK, SORT])).toEqual([EXAMPLE_RANKS, [10, 20, 20, 40, 50]]);
+    expect(await ask(EXAMPLE, [RANK, SORT], { method: "pairs" })).toEqual([EXAMPLE_RANKS, [10, 20, 20, 40, 50]]);
   });
 
   test("on each kind of kernels, and to the bit the same", async () => {
@@ -115,7 +115,7 @@ describe("counted answers are exact", () => {
     ["for a position and quantiles", 60, [{ type: "argmax" }, { type: "quantile", q: [0.25, 0.5] }]],
   ])("%s, with most values at one level", async (_, length, queries) => {
     const values = madeUp(length, 128).map((level, i) => (i % 4 === 0 ? level : 127));
-    await expectExact(values, queries, { format });
+    await expectExact(values, queries, { format, method: "counting" });
   });
 });
 
@@ -141,7 +141,7 @@ describe("at the edges of a block, answers equal those of plain code", () => {
   ])("for %i values", async (length, queries) => {
     const columns = fc.noBias(fc.array(tenths, { minLength: length, maxLength: length }));
     await fc.assert(
-      fc.asyncProperty(columns, (values) => expectExact(values, queries, { format })),
+      fc.asyncProperty(columns, (values) => expectExact(values, queries, { format, method: "pairs" })),
       { numRuns: 2, endOnFailure: true },
     );
   });
@@ -170,38 +170,41 @@ describe("ranks agree with @stdlib/stats-ranks", () => {
   });
 });
 
-test.each([100, 65_535])(
-  "a median of values up to %i holds the median and zeros, in the same slots whoever has it",
-  async (max) => {
-    const others = [3, 90, 12, 71, 66, 25];
-    const shown = [];
-    for (const position of [0, 3, 6]) {
-      const values = others.toSpliced(position, 0, 42);
-      const { plan, job, read } = await jobOf(values, [{ type: "median" }], { format: { min: 0, max, step: 1 } });
-      const outcome = await engine.evaluate(job);
-      expect(await read(outcome)).toEqual([42]);
+test.each([
+  [100, "counting"],
+  [65_535, "pairs"],
+])("a median of values up to %i holds the median and zeros, in the same slots whoever has it", async (max, method) => {
+  const others = [3, 90, 12, 71, 66, 25];
+  const shown = [];
+  for (const position of [0, 3, 6]) {
+    const values = others.toSpliced(position, 0, 42);
+    const { plan, job, read } = await jobOf(values, [{ type: "median" }], {
+      method,
+      format: { min: 0, max, step: 1 },
+    });
+    const outcome = await engine.evaluate(job);
+    expect(await read(outcome)).toEqual([42]);
 
-      const { ciphertexts, answers } = resultFormat.decode(outcome.result);
-      expect(ciphertexts).toHaveLength(1);
-      const slots = await holderOf(keySet).decrypt(plan, ciphertexts[0]);
-      const [[{ base, slots: packed }]] = answers;
-      const places = [...new Uint32Array(Uint8Array.from(packed).buffer)];
-      const digits = places.map((slot) => Math.round(slots[slot]));
-      expect(digits.reduceRight((level, digit) => level * base + digit)).toBe(42);
-      expect(digits.slice(0, -1).every((digit) => digit >= 0 && digit < base)).toBe(true);
-      expect(slots.filter((value, slot) => !places.includes(slot) && !(Math.abs(value) < 0.05))).toHaveLength(0);
-      shown.push(places);
-    }
-    expect(shown).toEqual(Array(3).fill(shown[0]));
-  },
-);
+    const { ciphertexts, answers } = resultFormat.decode(outcome.result);
+    expect(ciphertexts).toHaveLength(1);
+    const slots = await holderOf(keySet).decrypt(plan, ciphertexts[0]);
+    const [[{ base, slots: packed }]] = answers;
+    const places = [...new Uint32Array(Uint8Array.from(packed).buffer)];
+    const digits = places.map((slot) => Math.round(slots[slot]));
+    expect(digits.reduceRight((level, digit) => level * base + digit)).toBe(42);
+    expect(digits.slice(0, -1).every((digit) => digit >= 0 && digit < base)).toBe(true);
+    expect(slots.filter((value, slot) => !places.includes(slot) && !(Math.abs(value) < 0.05))).toHaveLength(0);
+    shown.push(places);
+  }
+  expect(shown).toEqual(Array(3).fill(shown[0]));
+});
 
-describe("a job of several blocks", () => {
+describe("a job of several tasks", () => {
   const values = madeUp(256, 128);
   const expected = [plainAnswer(values, RANK)];
 
   test("gives the same result on 1 thread and on 3, byte for byte", async () => {
-    const { job, read } = await jobOf(values, [RANK]);
+    const { job, read } = await jobOf(values, [RANK], { method: "counting" });
     const alone = await engineWith({ threads: 1 }).evaluate(job);
     const shared = await engineWith({ threads: 3 }).evaluate(job);
     expect(await read(alone)).toEqual(expected);
@@ -220,7 +223,7 @@ describe("a job of several blocks", () => {
   }
 
   test("waits on disk when memory is short, stays exact and leaves nothing behind", async () => {
-    const { job, read } = await jobOf(values, [RANK]);
+    const { job, read } = await jobOf(values, [RANK], { method: "counting" });
     const entries = watchTemporaryFolder();
     const counts = [];
     const onProgress = () => counts.push(entries().length);
@@ -232,7 +235,7 @@ describe("a job of several blocks", () => {
   });
 
   test("leaves nothing on disk when it is cancelled", async () => {
-    const { job } = await jobOf(values, [RANK]);
+    const { job } = await jobOf(values, [RANK], { method: "counting" });
     const entries = watchTemporaryFolder();
     const controller = new AbortController();
     const options = { signal: controller.signal, onProgress: () => entries().length > 1 && controller.abort() };
@@ -243,7 +246,7 @@ describe("a job of several blocks", () => {
   });
 
   test("can be cancelled while its threads work, and the engine then serves the next", async () => {
-    const { job, read } = await jobOf(values, [RANK]);
+    const { job, read } = await jobOf(values, [RANK], { method: "counting" });
     const controller = new AbortController();
     const fractions = [];
     const onProgress = (fraction) => {
@@ -257,7 +260,7 @@ describe("a job of several blocks", () => {
   });
 
   test("can be cancelled while it waits, at once and without harm to the running one", async () => {
-    const { job, read } = await jobOf(values, [RANK]);
+    const { job, read } = await jobOf(values, [RANK], { method: "counting" });
     const controller = new AbortController();
     const events = [];
     const onProgress = (fraction) => fraction > 0 && controller.abort();
