@@ -59,6 +59,22 @@ async function visit(tab?: Tab, origin = site.origin) {
 const rank = async ({ connect }, { url, token, values }) => (await connect({ url, token })).rank(values);
 const storedId = async ({ KeySet }, { name }) => (await KeySet.stored(name)).id;
 
+test("a worker answers the refreshes of a job by group", async () => {
+  const { page, problems, run } = await visit();
+  const { result, refreshes } = await run(async ({ connect, prepare }, { url, token, values }) =>
+    (await connect({ url, token })).run(
+      prepare(values, [{ type: "max" }], { by: { team: [..."abbab"] }, refresh: "auto" }),
+    ),
+  );
+  expect(result[0]).toEqual([
+    { group: { team: "a" }, count: 2, value: 5 },
+    { group: { team: "b" }, count: 3, value: 4 },
+  ]);
+  expect(refreshes).toBeGreaterThan(0);
+  expect(page.workers()).not.toEqual([]);
+  expect(problems).toEqual([]);
+});
+
 describe("keys", () => {
   test("a reload keeps the key, so that no evaluation key is sent again", async () => {
     const watched = async ({ connect, prepare }, { url, token, values }) => {

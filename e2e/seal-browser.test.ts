@@ -57,6 +57,16 @@ test("it ranks, sorts and runs a collection, whose key also works in Node", asyn
   expect(await collection.query(KeySet.fromBytes(keyFile), [{ type: "rank" }])).toEqual([[2, 1]]);
 });
 
+test("its worker answers a job's refreshes", async () => {
+  const { problems, run } = await visit();
+  const { result, refreshes } = await run(async ({ connect, prepare }, options) =>
+    (await connect(options)).run(prepare([5, 1, 2, 2, 4], [{ type: "max" }], { method: "radix", refresh: "auto" })),
+  );
+  expect(result).toEqual([5]);
+  expect(refreshes).toBeGreaterThan(0);
+  expect(problems).toEqual([]);
+});
+
 test("a stored SEAL key set survives a reload beside the built-in one, and opens without loading SEAL", async () => {
   const { page, run } = await visit();
   const stored = ({ KeySet }) =>

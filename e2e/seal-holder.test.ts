@@ -60,6 +60,13 @@ describe("against a server", () => {
     expect(sorted.parameters.ringDimension).toBeGreaterThan(ranked.parameters.ringDimension);
   });
 
+  test("it answers a job's refreshes", async () => {
+    const client = await connect({ ...endpoint, keys });
+    const report = await client.run(prepare(VALUES, [{ type: "max" }], { method: "radix", refresh: "auto" }));
+    expect(report.result).toEqual([5]);
+    expect(report.refreshes).toBeGreaterThan(0);
+  });
+
   test("a collection takes contributions of both kinds, and the saved key set reads it", async () => {
     const { link } = await (await connect({ ...endpoint, keys })).collections.create(POLL);
     const [withSeal, without] = [await openCollection(link, SEAL), await openCollection(link)];

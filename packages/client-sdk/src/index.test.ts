@@ -31,6 +31,7 @@ test("a key set makes keys, and does not decrypt", () => {
     "evaluationKeys",
     "lock",
     "publicKey",
+    "refresher",
     "store",
     "toBytes",
   ]);

@@ -82,3 +82,66 @@ describe.each([
     expect(() => make({ method })).toThrow(failure("method"));
   });
 });
+
+describe("groups and edges", () => {
+  const MEDIAN = { type: "median" };
+  const numbered = (length) => Array.from({ length }, (_, i) => i);
+
+  test("a request is the same whatever the edges, the groups' names and their sizes", () => {
+    const requestOf = (edges, by) => prepare([1, 2, 3, 5, 8], [{ type: "histogram", edges }], { by }).request;
+    const request = requestOf([2, 4.5], { team: [..."aaabc"] });
+    expect(requestOf([-70, 1e9], { site: [1, 2, 3, 4, 4], paid: Array(5).fill(true) })).toEqual(request);
+    expect(request).toMatchObject({ input: { groups: 4 }, queries: [{ edges: [0, 1] }] });
+  });
+
+  test("a count tells nothing of the values' width", () => {
+    expect(prepare([0.1, 1e9], [{ type: "count" }]).request.input).toMatchObject({ levels: 1 });
+  });
+
+  test("256 groups are the most", () => {
+    const ask = (length) => prepare(numbered(length), [MEDIAN], { by: { id: numbered(length) } });
+    expect(ask(256).request.input).toMatchObject({ groups: 256 });
+    expect(() => ask(257)).toThrow(failure("257 groups, and the limit is 256", "TOO_LARGE"));
+  });
+
+  test.each([
+    [["a", "b"], "Pass columns by name"],
+    [{}, "no named column"],
+    [null, "no named column"],
+    [{ team: "ab" }, "as an array"],
+    [{ team: ["a"] }, '"team" has 1 cells, and the values have 2'],
+    [{ team: ["a", Number.NaN] }, 'index 1 of "team" is NaN'],
+  ])("by: %j is refused", (by, fault) => {
+    expect(() => prepare([1, 2], [MEDIAN], { by })).toThrow(failure(fault));
+  });
+
+  test.each([[[]], [[2, 2]], [[2, 1]], [[Number.NaN]], [[Number.POSITIVE_INFINITY]]])(
+    "the edges %o are refused",
+    (edges) => {
+      expect(() => prepare([1, 2], [{ type: "histogram", edges }])).toThrow(failure("edges"));
+    },
+  );
+
+  test("a query that cannot be grouped says so", () => {
+    const by = { team: ["a", "b"] };
+    expect(() => prepare([1, 2], [MEDIAN, RANK], { by })).toThrow(failure("rank cannot be answered by group"));
+    expect(() => prepareMode(["x", "y"], { by })).toThrow(failure("mode cannot be answered by group"));
+    expect(() =>
+      prepareBatch(
+        [
+          [1, 2],
+          [3, 4],
+        ],
+        MEDIAN,
+        { by },
+      ),
+    ).toThrow(failure("batch cannot be answered by group"));
+  });
+
+  test("refreshes lift the limit on length for a median, and not for a rank", () => {
+    const values = Array(16_385).fill(1);
+    expect(prepare(values, [MEDIAN], { refresh: "auto" }).request.input).toMatchObject({ length: 16_385 });
+    expect(() => prepare(values, [MEDIAN])).toThrow(failure("allow refreshes", "TOO_LARGE"));
+    expect(() => prepare(values, [RANK], { refresh: "auto" })).toThrow(failure("the most for rank", "TOO_LARGE"));
+  });
+});

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { answerOf } from "./answers.ts";
+import { answerOf, groupAnswerOf } from "./answers.ts";
 import { numbersOf } from "./cells.ts";
 import { quantise } from "./format.ts";
+import { groupRows } from "./groups.ts";
 
 const IMPLAUSIBLE = expect.objectContaining({ name: "BlindrankError", code: "DECRYPTION_FAILED" });
 
@@ -118,4 +119,56 @@ test.each([
   ["a quantile that is missing", { type: "quantile", q: [0, 1] }, [[0]]],
 ])("a result with %s is refused", (_, query, fields) => {
   expect(() => answer(query, fields)).toThrow(IMPLAUSIBLE);
+});
+
+test.each([
+  ["a count of other than all the values", { type: "count" }, [3]],
+  ["bins that hold too few", { type: "histogram", edges: [15] }, [1, 2]],
+  ["a negative bin", { type: "histogram", edges: [15] }, [-1, 5]],
+  ["a bin too many", { type: "histogram", edges: [15] }, [1, 3, 0]],
+])("%s is refused", (_, query, field) => {
+  expect(() => answer(query, [field])).toThrow(IMPLAUSIBLE);
+});
+
+/** Three groups of four possible ones: a has the level 4, b has 0 and 1, and c has 1. */
+function groupAnswer(query, fields) {
+  const cells = numbersOf(CELLS);
+  const grouping = groupRows({ team: ["a", "only empty", "b", "b", "c"] }, cells);
+  const wholes = fields.map((field) => field.map(BigInt));
+  return groupAnswerOf(query, wholes, cells, quantise(cells.values), grouping);
+}
+
+const SIZES = [1, 2, 1, 0];
+const [MIN, BINS] = [{ type: "min" }, { type: "histogram", edges: [15] }];
+
+test.each([
+  [MIN, [4, 0, 1, 15], [50, 10, 20]],
+  [{ type: "kth", k: 2, descending: false }, [15, 1, 15, 15], [null, 20, null]],
+  [{ type: "median" }, [8, 1, 2, 30], [50, 15, 20]],
+  [
+    BINS,
+    [0, 1, 1, 1, 0, 1, 0, 0],
+    [
+      [0, 1],
+      [1, 1],
+      [0, 1],
+    ],
+  ],
+])("%j is read for each group, and not where there is no answer", (query, field, values) => {
+  expect(groupAnswer(query, [field, SIZES])).toEqual(
+    [..."abc"].map((team, i) => ({ group: { team }, count: SIZES[i], value: values[i] })),
+  );
+});
+
+test.each([
+  ["sizes that add up to too many", MIN, [4, 0, 1, 0], [2, 2, 1, 0]],
+  ["a group with nobody in it", MIN, [4, 0, 1, 0], [2, 2, 0, 0]],
+  ["somebody in a group that does not exist", MIN, [4, 0, 1, 0], [1, 1, 1, 1]],
+  ["a size too few", MIN, [4, 0, 1, 0], [1, 2, 1]],
+  ["an answer too few", MIN, [4, 0, 1], SIZES],
+  ["a level above all values", MIN, [5, 0, 1, 0], SIZES],
+  ["a median above all values", { type: "median" }, [9, 1, 2, 0], SIZES],
+  ["bins that do not add up to their group", BINS, [1, 1, 0, 1, 0, 1, 0, 0], SIZES],
+])("an answer by group with %s is refused", (_, query, field, sizes) => {
+  expect(() => groupAnswer(query, [field, sizes])).toThrow(IMPLAUSIBLE);
 });

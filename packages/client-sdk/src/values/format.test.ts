@@ -140,3 +140,39 @@ describe("a declared format", () => {
     expect(() => quantise([0], { min: 0, max: 1, step: 1e-17 })).toThrow(failure("TOO_LARGE", "2^56 levels"));
   });
 });
+
+describe("an edge's level", () => {
+  function expectParts(values, edges, format?) {
+    const { codes, levels, levelFrom } = quantise(values, format, true);
+    for (const edge of [...edges, ...values]) {
+      const level = levelFrom(edge);
+      expect(codes.map((code) => code < level)).toEqual(values.map((value) => value < edge));
+      expect(level >= 0n && level < BigInt(levels)).toBe(true);
+    }
+  }
+
+  test.each([
+    ["any finite doubles", finite],
+    ["decimals", decimal],
+    ["a few tenths", fc.integer({ min: -8, max: 8 }).map((tenths) => tenths / 10)],
+  ])("is above the codes of just the values below it, for %s", (_, value) => {
+    const edges = fc.array(fc.oneof(value, finite, decimal));
+    fc.assert(fc.property(fc.array(value, { minLength: 1 }), edges, (values, some) => expectParts(values, some)));
+  });
+
+  test("is the count of a declared format's values below it", () => {
+    const whole = fc.integer({ min: -40, max: 40 });
+    fc.assert(
+      fc.property(whole, fc.integer({ min: 1, max: 7 }), fc.nat(9), whole, (min, step, last, halves) => {
+        const values = Array.from({ length: last + 1 }, (_, level) => min + level * step);
+        const { levelFrom } = quantise([min], { min, max: values[last], step }, true);
+        expect(levelFrom(halves / 2)).toBe(BigInt(values.filter((value) => value < halves / 2).length));
+      }),
+    );
+  });
+
+  test("has room above values that fill their width", () => {
+    expectParts([0, 1, 15], [16, 1e300]);
+    expectParts([0, 15], [16], { min: 0, max: 15, step: 1 });
+  });
+});
