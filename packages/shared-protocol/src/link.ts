@@ -60,12 +60,13 @@ function headersOf(token: string | undefined): Record<string, string> {
   return { "content-type": CONTENT_TYPE, authorization: `Bearer ${token}` };
 }
 
-async function post(
+// A constant, because webpack 5.114's minifier drops the call to it if it is a function declaration.
+const post = async (
   send: typeof fetch,
   base: URL,
   headers: Record<string, string>,
   { path, input, signal }: Operation,
-): Promise<unknown> {
+): Promise<unknown> => {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const timer = setTimeout(abort, CALL_TIMEOUT_MS);
@@ -99,7 +100,7 @@ async function post(
   const fallback = { code: "INTERNAL", message: `The server failed with HTTP ${response.status}.` } as const;
   const { code, message, retryAfterMs } = failureSchema.catch(fallback).parse(error);
   throw new BlindrankError(code, message, { retryAfterMs });
-}
+};
 
 export function createCall({ url, token, retrySeconds = 120, fetch: send = globalFetch }: Endpoint): Call {
   const [base, headers] = [baseOf(url), headersOf(token)];
