@@ -61,6 +61,7 @@ export const storedSchema = z.object({
 
 const amount = z.number().min(0);
 
+// The browser's worker imports this file. A call that neither starts at `z` nor is marked pure would bring zod along.
 export const planSchema = z.object({
   /** The method that will compute the job. A plan from before methods had names has none. */
   method: z.string().max(40).optional(),
@@ -86,13 +87,13 @@ export const planSchema = z.object({
   refreshes: z.int().min(0).optional(),
   roundTrips: z.int().min(0).optional(),
   refreshShapes: z
-    .array(refreshShapeSchema.extend({ count: z.int().min(1) }))
+    .array(/* @__PURE__ */ refreshShapeSchema.extend({ count: z.int().min(1) }))
     .max(MAX_REFRESH_SHAPES)
     .optional(),
   /** Those of the refreshes are counted both ways. */
-  bytes: z.object({ keys: amount, input: amount, result: amount, memory: amount, refresh: amount.optional() }),
+  bytes: z.object({ keys: amount, input: amount, result: amount, memory: amount, refresh: z.optional(amount) }),
   /** The time that all those bytes and round trips take on the request's link. */
-  linkSeconds: amount.optional(),
+  linkSeconds: z.optional(amount),
   /** The evaluation time that the server expects. */
   seconds: amount,
   kernels: z.string(),
