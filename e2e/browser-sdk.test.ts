@@ -297,9 +297,14 @@ describe("errors say what to do", () => {
     const { run, page } = await visit();
     await page.exposeFunction("setOffline", (offline) => page.context().setOffline(offline));
     const outcomes = await run(async ({ connect }, { url, token, values }) => {
-      const client = await connect({ url, token, retrySeconds: 0.3 });
-      const onProgress = ({ fraction }) => fraction === 0 && setOffline(true);
-      const { code, message } = await client.rank(values, { onProgress }).catch((error) => error);
+      // Not before the job is submitted, since until then the SDK may still have a worker's script to fetch.
+      let submitted = 0;
+      const cutOnce = async (address, init) => {
+        if (String(address).endsWith("/jobs.submit") && submitted++ === 0) await setOffline(true);
+        return fetch(address, init);
+      };
+      const client = await connect({ url, token, retrySeconds: 0.3, fetch: cutOnce });
+      const { code, message } = await client.rank(values).catch((error) => error);
       await setOffline(false);
       return [{ code, message }, await client.rank(values)];
     });
