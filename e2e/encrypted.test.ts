@@ -223,7 +223,7 @@ describe("a job of several tasks", () => {
   }
 
   test("waits on disk when memory is short, stays exact and leaves nothing behind", async () => {
-    const { job, read } = await jobOf(values, [RANK], { method: "counting" });
+    const { job, read } = await jobOf(values, [RANK], { method: "pairs" });
     const entries = watchTemporaryFolder();
     const counts = [];
     const onProgress = () => counts.push(entries().length);
@@ -235,7 +235,7 @@ describe("a job of several tasks", () => {
   });
 
   test("leaves nothing on disk when it is cancelled", async () => {
-    const { job } = await jobOf(values, [RANK], { method: "counting" });
+    const { job } = await jobOf(values, [RANK], { method: "pairs" });
     const entries = watchTemporaryFolder();
     const controller = new AbortController();
     const options = { signal: controller.signal, onProgress: () => entries().length > 1 && controller.abort() };
