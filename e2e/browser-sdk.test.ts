@@ -59,6 +59,22 @@ async function visit(tab?: Tab, origin = site.origin) {
 const rank = async ({ connect }, { url, token, values }) => (await connect({ url, token })).rank(values);
 const storedId = async ({ KeySet }, { name }) => (await KeySet.stored(name)).id;
 
+test("a worker answers the refreshes of a job by group", async () => {
+  const { page, problems, run } = await visit();
+  const { result, refreshes } = await run(async ({ connect, prepare }, { url, token, values }) =>
+    (await connect({ url, token })).run(
+      prepare(values, [{ type: "max" }], { by: { team: [..."abbab"] }, refresh: "auto" }),
+    ),
+  );
+  expect(result[0]).toEqual([
+    { group: { team: "a" }, count: 2, value: 5 },
+    { group: { team: "b" }, count: 3, value: 4 },
+  ]);
+  expect(refreshes).toBeGreaterThan(0);
+  expect(page.workers()).not.toEqual([]);
+  expect(problems).toEqual([]);
+});
+
 describe("keys", () => {
   test("a reload keeps the key, so that no evaluation key is sent again", async () => {
     const watched = async ({ connect, prepare }, { url, token, values }) => {
@@ -281,9 +297,14 @@ describe("errors say what to do", () => {
     const { run, page } = await visit();
     await page.exposeFunction("setOffline", (offline) => page.context().setOffline(offline));
     const outcomes = await run(async ({ connect }, { url, token, values }) => {
-      const client = await connect({ url, token, retrySeconds: 0.3 });
-      const onProgress = ({ fraction }) => fraction === 0 && setOffline(true);
-      const { code, message } = await client.rank(values, { onProgress }).catch((error) => error);
+      // Not before the job is submitted, since until then the SDK may still have a worker's script to fetch.
+      let submitted = 0;
+      const cutOnce = async (address, init) => {
+        if (String(address).endsWith("/jobs.submit") && submitted++ === 0) await setOffline(true);
+        return fetch(address, init);
+      };
+      const client = await connect({ url, token, retrySeconds: 0.3, fetch: cutOnce });
+      const { code, message } = await client.rank(values).catch((error) => error);
       await setOffline(false);
       return [{ code, message }, await client.rank(values)];
     });
