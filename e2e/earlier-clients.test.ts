@@ -1,9 +1,9 @@
 // Clients of the first edition send no `edition` and no `refresh`. They check every item of a list against the queries
 // that they know, and they cannot answer a refresh.
-import { charterFormat, decodeFrame } from "@blindrank/shared-protocol";
+import { CONTENT_TYPE, charterFormat, decodeFrame, encodeFrame } from "@blindrank/shared-protocol";
 import { connect } from "blindrank/client";
 import { startServer } from "blindrank/server";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { PAGE_SIZE } from "../apps/eval-server/src/storage/database.ts";
 import { apiOf, failure } from "./support/http.ts";
 
@@ -68,4 +68,23 @@ test("they are refused a dataset that was stored for refreshes", async () => {
   for (const route of ["plan", "jobs.submit"])
     await expect(api.call(route, { ...asked, keySet })).rejects.toMatchObject(failure("INVALID_INPUT", /one-shot/));
   await client.datasets.delete(dataset);
+});
+
+test("a server from before refreshes still answers this client, with a one-shot job", async () => {
+  const own = await startServer({ port: 0 });
+  onTestFinished(() => own.close());
+  let refused = 0;
+  /** It turns such a request down in the words of the first release. */
+  const earlier = async (url, init) => {
+    if (!Object(Object(decodeFrame(init.body)).request).refresh) return fetch(url, init);
+    refused++;
+    const message = 'The request is not valid (Unrecognized key: "refresh"). Correct it and try again.';
+    return new Response(encodeFrame({ error: { code: "INVALID_INPUT", message } }), {
+      status: 400,
+      headers: { "content-type": CONTENT_TYPE },
+    });
+  };
+  const client = await connect({ url: own.url, token: own.token, fetch: earlier });
+  expect(await client.rank([3, 1, 2])).toEqual([3, 1, 2]);
+  expect(refused).toBe(1);
 });

@@ -20,7 +20,7 @@ import {
 } from "./codecs.ts";
 import { Collections } from "./hosted/collections.ts";
 import { Datasets } from "./hosted/datasets.ts";
-import { type Report, type RunOptions, runJob, Trip } from "./job.ts";
+import { planFor, type Report, type RunOptions, runJob, Trip } from "./job.ts";
 import { type CryptoOptions, checkKeySet, cryptoOf, KeySet } from "./key-set.ts";
 import { checkPlan } from "./plan-check.ts";
 import { platform } from "./platform.ts";
@@ -221,7 +221,9 @@ export class Client implements MethodForEachQuery {
     const { input, queries, encryption, ...preferences } =
       subject instanceof Question ? subject.request : withoutEdges(checkRequest(subject));
     const request = { input, queries, encryption, ...preferencesOf(preferences) };
-    const { chain: _, ...plan } = checkPlan(await this.#call("plan", { request }, signal));
+    const { chain: _, ...plan } = checkPlan(
+      (await planFor(new Trip(this.#call, { signal }).call, { request }, false)).plan,
+    );
     return plan;
   }
 

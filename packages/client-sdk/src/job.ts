@@ -213,9 +213,28 @@ async function supplyAndEvaluate(
   }
 }
 
-export async function runJob<Answer>(trip: Trip, keys: KeySet, errand: Errand<Answer>): Promise<Report<Answer>> {
-  const { job } = errand;
-  const plan: Plan = checkPlan(await trip.call("plan", { ...errand.subject, admit: !job }));
+/** How a server from before refreshes turns down a request that allows them. */
+const KNOWS_NO_REFRESH = /Unrecognized keys?: "refresh"/;
+
+/** Refreshes are only allowed and never demanded, so a server that knows none gets the job as a one-shot one. */
+export async function planFor<Subject extends Errand<unknown>["subject"]>(
+  call: Call,
+  subject: Subject,
+  admit: boolean,
+): Promise<{ plan: unknown; subject: Subject }> {
+  try {
+    return { plan: await call("plan", { ...subject, admit }), subject };
+  } catch (error) {
+    if (!("request" in subject && error instanceof BlindrankError && KNOWS_NO_REFRESH.test(error.message))) throw error;
+    const oneShot = { ...subject, request: { ...Object(subject.request), refresh: undefined, link: undefined } };
+    return { plan: await call("plan", { ...oneShot, admit }), subject: oneShot };
+  }
+}
+
+export async function runJob<Answer>(trip: Trip, keys: KeySet, asked: Errand<Answer>): Promise<Report<Answer>> {
+  const { job } = asked;
+  const planned = await planFor(trip.call, asked.subject, !job);
+  const [plan, errand] = [checkPlan(planned.plan), { ...asked, subject: planned.subject }];
   if (plan.refreshes && errand.request?.refresh !== "auto")
     refusePlan("it has refreshes, and the job was to be one-shot");
   const refresher = new Refresher(plan, holderOf(keys), keys.id);

@@ -14,7 +14,7 @@ export function bitsFor(levels: number): number {
   return levels <= 1 ? 0 : (BigInt(levels) - 1n).toString(2).length;
 }
 
-export function membershipCiphertexts(groups: number): number {
+function membershipCiphertexts(groups: number): number {
   return groups <= SHIFT_BASE ? groups : SHIFT_BASE + groups / SHIFT_BASE;
 }
 

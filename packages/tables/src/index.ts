@@ -1,4 +1,4 @@
-export type { Column, ColumnInfo, DateStyle, GroupColumn, GroupOptions, NumberColumn, ReadOptions } from "./column.ts";
+export type { Column, ColumnInfo, DateStyle, GroupColumn, NumberColumn, ReadOptions } from "./column.ts";
 export { formatDate } from "./dates.ts";
 export { TableError } from "./error.ts";
 export { openFile, readLabels, readNumbers, type TableFile } from "./file.ts";

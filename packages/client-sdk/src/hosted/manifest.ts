@@ -20,15 +20,28 @@ const manifestSchema = z.object({
   categories: z.array(category).optional(),
   /** The columns that the rows are grouped by, and each group's cells. */
   grouping: z.object({ names: z.array(z.string()), labels: z.array(z.array(category.nullable())) }).optional(),
+  padding: bytesSchema.optional(),
 });
 
 const manifestFormat = defineFormat("dataset manifest", 1, manifestSchema);
 
 export type Manifest = Omit<z.output<typeof manifestSchema>, "positions"> & { readonly positions: readonly number[] };
 
+/** But for its positions, a manifest with groups is a multiple of this size, so that it tells neither their number nor their names' length. */
+const GROUPED_SIZE_UNIT = 2 ** 16;
+
+function padded(manifest: z.output<typeof manifestSchema>): Uint8Array {
+  if (!manifest.grouping) return manifestFormat.encode(manifest);
+  const withPadding = (length: number): Uint8Array =>
+    manifestFormat.encode({ ...manifest, padding: new Uint8Array(length) });
+  // From one unit up, the padding's own length always takes as many bytes in the header.
+  const least = withPadding(GROUPED_SIZE_UNIT).length - manifest.positions.length;
+  return withPadding(2 * GROUPED_SIZE_UNIT - (least % GROUPED_SIZE_UNIT));
+}
+
 export async function sealManifest(keys: KeySet, id: string, manifest: Manifest): Promise<Uint8Array> {
   const positions = new Uint8Array(Uint32Array.from(manifest.positions).buffer);
-  const bytes = manifestFormat.encode({ ...manifest, positions });
+  const bytes = padded({ ...manifest, positions });
   // Here, and not at the first query, is where a manifest that cannot be read again must fail.
   manifestFormat.decode(bytes);
   return seal(await secretFor(keys, `dataset ${id}`), bytes);

@@ -1,6 +1,5 @@
 // The mask of one refresh: a polynomial that is uniform modulo the primes of the ciphertext that it hides.
 import { type Address, liftMixedRadix, randomSeed, type Scratch, UniformStream } from "@blindrank/ckks";
-import { usingUp } from "./sealing.ts";
 
 /**
  * Draws a new mask, and gives a way to write any limb of its centred lift, transformed. It lives as long as `scratch`.
@@ -8,7 +7,8 @@ import { usingUp } from "./sealing.ts";
  */
 export async function drawMask(scratch: Scratch, limbs: number): Promise<(out: Address, limb: number) => void> {
   const { ring } = scratch;
-  const stream = await usingUp(randomSeed(), UniformStream.from);
+  const seed = randomSeed();
+  const stream = await UniformStream.from(seed).finally(() => seed.fill(0));
   const digits = scratch.take(limbs);
   // Uniform digits of the mixed radix are a uniform number, so none has to be converted.
   await Promise.all(

@@ -17,7 +17,7 @@ export interface BaseConfig extends InputConfig, ResultConfig {
 }
 
 /** What a method can answer. Whatever is not listed is refused. */
-export interface Abilities {
+interface Abilities {
   readonly inputs: readonly Source["kind"][];
   /** For each kind of output that it has a circuit for: `true`, or which ones of that kind. */
   readonly outputs: {

@@ -2,7 +2,7 @@ import { blockBytes, modulusBits } from "@blindrank/ckks";
 import { keyBytes, type Plan } from "@blindrank/shared-protocol";
 import { ERROR_BOUND } from "../gadgets/emit.ts";
 import { type Design, INPUT_LIMITS } from "./design.ts";
-import { linkSeconds, resultBytes } from "./link.ts";
+import { linkSeconds, resultBytes, waitingSeconds } from "./link.ts";
 import { jobBlocks } from "./memory.ts";
 
 /** What threads that share limbs, caches and memory lose against one thread alone. */
@@ -47,7 +47,7 @@ export function describe(design: Design, { threads, kernels = "wasm", memoryByte
       memory: heap + 2 * Math.max(0, ...keys.specs.map((spec) => keyBytes(ringDimension, spec))),
       refresh: refreshes.bytes.up + refreshes.bytes.down,
     },
-    seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY),
+    seconds: (design.cost * unitSeconds) / (1 + (threads - 1) * THREAD_EFFICIENCY) + waitingSeconds(design),
     kernels,
     threads,
   };

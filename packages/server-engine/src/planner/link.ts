@@ -34,6 +34,11 @@ export function linkSeconds(design: Design): number {
   );
 }
 
+/** Of a job's evaluation, what is no arithmetic: waiting for the key holder, and reading the inputs round by round. */
+export function waitingSeconds({ refreshes, inputBytes }: Design): number {
+  return refreshes.count > 0 ? (refreshes.bytes.up + inputBytes) / KEY_HOLDER_BYTES_PER_SECOND : 0;
+}
+
 export function wholeSeconds(design: Design | undefined): number {
   if (!design) return Number.POSITIVE_INFINITY;
   return design.cost * NOMINAL_UNIT_SECONDS + uploadBytes(design) / KEY_HOLDER_BYTES_PER_SECOND + linkSeconds(design);

@@ -35,7 +35,7 @@ function nobodyCan(problem: Problem): BlindrankError {
   if (works({ refresh: "auto" })) {
     return refusal(
       storage?.stored
-        ? `This dataset is stored for jobs with refreshes, so a one-shot job cannot answer ${asked}. ${ALLOW_REFRESHES}.`
+        ? `This dataset is stored for jobs with refreshes, so a one-shot job cannot answer ${asked}. ${ALLOW_REFRESHES}, for which an earlier release has to be upgraded. Or upload it again with --refresh never.`
         : `A one-shot job cannot answer ${asked}. ${ALLOW_REFRESHES}.`,
     );
   }

@@ -36,8 +36,12 @@ type RadixTask =
 const MAX_CHUNK_BLOCKS = 8;
 /** A task holds the membership of all its blocks. At two primes a multiplication, each is four times the size. */
 const MAX_CHUNK_MEMBERSHIP = 256;
-/** In the order of the search: for each ring, the most limbs that leave its keys four or six digits. */
-const TOPS: Readonly<Record<number, readonly number[]>> = { [2 ** 14]: [11, 12], [2 ** 15]: [22] };
+/** A smaller one has too few primes for a cleaning between two refreshes. */
+const SMALLEST_RING = 2 ** 14;
+/** For each ring, the most limbs that leave its keys four digits, and then six. */
+const TOPS: Readonly<Record<number, readonly number[]>> = { [SMALLEST_RING]: [11, 12], [2 ** 15]: [22] };
+/** A round trip from which a larger ring can pay off. */
+const DISTANT_MS = 200;
 const DIGIT_BITS = [4, 3, 2];
 
 function chunkBlocks({ layout, width }: RadixConfig): number {
@@ -145,17 +149,23 @@ function* configs(problem: Problem, { ring, thorough }: Search): Generator<Radix
   const width = thorough ? 2 : 1;
   const storedWidth = storage?.stored && (storage.stored.scale === WIDE_INPUT_SCALE ? 2 : 1);
   if (input.kind !== "numbers" || (storedWidth ?? width) !== width) return;
+  // At one prime, the larger ring has twice the noise and the bytes, and only fewer round trips to show for it.
+  const distant = (problem.request.link?.roundTripMs ?? 0) >= DISTANT_MS;
+  if (ring > SMALLEST_RING && width === 1 && !distant && !storage?.stored) return;
   for (const digitBits of DIGIT_BITS) {
     const job = jobOf(problem, input, ring / 2, digitBits, width);
-    // Of the tops, the lowest that the circuit fits under makes the smallest keys.
-    const designs = (TOPS[ring] ?? []).map((top) => job && designRadix(job, ring, top));
-    yield designs.find((config) => config && fitsUnderTop(config));
+    yield job && underLowestTop(job, ring);
   }
 }
 
-function fitsUnderTop(config: RadixConfig): boolean {
-  const { choice, input } = limbsOf(config);
-  return Math.max(choice + WEIGHT_DEPTH, input) <= config.decisionSpan.top;
+/** The lowest top that the circuit fits under makes the smallest keys. */
+function underLowestTop(job: RadixJob, ring: number): RadixConfig | undefined {
+  for (const top of TOPS[ring] ?? []) {
+    const config = designRadix(job, ring, top);
+    const limbs = config && limbsOf(config);
+    if (limbs && Math.max(limbs.choice + WEIGHT_DEPTH, limbs.input) <= top) return config;
+  }
+  return undefined;
 }
 
 export const RADIX: Method<RadixConfig, RadixTask> = {
