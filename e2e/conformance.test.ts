@@ -10,7 +10,9 @@ import { columns, countingQueries, madeUp, queries } from "./support/arbitraries
 import { claimedLists, claims, methodsOn } from "./support/conformance.ts";
 import { expectRight, expectRightByGroup } from "./support/exact.ts";
 
-const runs = (numRuns) => ({ numRuns, endOnFailure: true });
+// biome-ignore lint/suspicious/noUndeclaredEnvVars: it is the --mode of vitest, which turbo never runs.
+const isQuick = import.meta.env.MODE === "quick";
+const runs = (numRuns) => ({ numRuns: isQuick ? 1 : numRuns, endOnFailure: true });
 
 test("every kind of input that a method claims has its tests, here or in conformance-stored.test.ts", () => {
   const tested = ["categories", "contributions", "numbers", "samples", "stored"];

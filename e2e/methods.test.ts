@@ -6,7 +6,7 @@ import { simulateCodec } from "../bench/src/simulation.ts";
 import { everyQuery, madeUp, queries } from "./support/arbitraries.ts";
 import { expectRight } from "./support/exact.ts";
 
-const countable = ({ type }) => !["argsort", "mask", "top"].includes(type);
+const countable = ({ type }) => !["argsort", "mask", "top", "bottom"].includes(type);
 
 async function expectExact(vectors, asked, levels, encryption = "secret", method = "counting") {
   const codec = numbersCodec(vectors, asked, { format: { min: 0, max: levels - 1, step: 1 }, encryption });

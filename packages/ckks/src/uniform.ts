@@ -11,7 +11,7 @@ const SPARE_BLOCKS = 256;
 let zeros = new Uint8Array(0);
 
 /** The stream from a counter block on, in a buffer of its own. */
-type Cipher = (counter: Uint8Array<ArrayBuffer>, zeros: Uint8Array<ArrayBuffer>) => Promise<ArrayBuffer> | ArrayBuffer;
+type Cipher = (counter: DataView<ArrayBuffer>, zeros: Uint8Array<ArrayBuffer>) => Promise<ArrayBuffer> | ArrayBuffer;
 
 async function cipherOf(seed: Uint8Array<ArrayBuffer>): Promise<Cipher> {
   // The same AES. For a limb, WebCrypto's copies and its trip to another thread take several times as long as that does.
@@ -50,7 +50,7 @@ export class UniformStream {
     const draw = async (round: number): Promise<Uint32Array> => {
       const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
       for (const [i, word] of [index, limb, round].entries()) counter.setUint32(4 * i, word);
-      const stream = await this.#cipher(new Uint8Array(counter.buffer), zeros.subarray(0, bytes));
+      const stream = await this.#cipher(counter, zeros.subarray(0, bytes));
       return new Uint32Array(stream, 0, keepBelow(new Int32Array(stream, 0, bytes / 4), q));
     };
     let residues = await draw(0);

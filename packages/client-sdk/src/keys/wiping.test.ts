@@ -42,6 +42,7 @@ const memory = await withScratch(chain, async (scratch) => scratch.ring.words(sc
 async function unexplained({ outcome, left }, { seed }) {
   const stream = await UniformStream.from(seed);
   const known = [Buffer.from(seed), outcome.body ?? new Uint8Array(outcome.buffer)];
+  if (outcome.share) known.push(outcome.share);
   for (let index = 0; index < 2; index++) {
     for (let limb = 0; limb < 3; limb++)
       known.push(new Uint8Array((await stream.limb(index, limb, N, chain.primes[limb])).buffer));
@@ -64,6 +65,7 @@ test.each([
   ["encrypting", () => key.encrypt(level, NOTHING)],
   ["making a key", () => key.evaluationKey(chain, { rotation: 0, limbs: 2, digitLimbs: 1, specialLimbs: 1 })],
   ["encrypting under a public key", () => new PublicEncryptor(publicKey).encrypt(level, NOTHING), publicKey],
+  ["refreshing", async () => (await key.refresh(chain, [{ from: 2, to: 3, c1: publicKey.body }]))[0]],
   ["decrypting", () => key.decrypt(chain, publicKey), publicKey],
 ])("%s leaves no secret, error or product of them in any buffer", async (_, work, seeded) => {
   const watched = await leftBy(work);
