@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Group, Query } from "@blindrank/client-sdk";
-import { readNumbers } from "@blindrank/tables";
+import { openFile } from "@blindrank/tables";
 import { machineFlags, type TimedCommand, timeCommand } from "./command.ts";
 import { madeUp } from "./inputs.ts";
 import { draw, type Point, settingOf } from "./plot.ts";
@@ -102,7 +102,7 @@ function runOnce(job: WideJob, machine: Machine): Promise<TimedCommand & { lengt
       ];
       timed = await timeCommand([...args, ...flags]).finally(link.close);
     } else timed = await timeCommand([...args, ...machineFlags(machine)]);
-    const { cells, groups } = readNumbers(readFileSync(file), { column, by: by ? [by] : undefined });
+    const { cells, groups } = (await openFile(readFileSync(file))).numbers({ column, by: by ? [by] : undefined });
     const [values, { result }] = [cells as number[], timed.report];
     const right = groups
       ? isRightByGroup(values, groups[0].cells, query, result as Group<unknown>[])
