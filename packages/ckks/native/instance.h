@@ -18,7 +18,7 @@ KERNEL void spin_multiplier(size_t rounds) {
   for (size_t round = 0; round < rounds; round++) {
     EACH(i, 3) EACH(j, 4) {
       chains[i][j] = (Vector)multiply_even(chains[i][j], chains[i][j]);
-      __asm__ volatile("" : "+v"(chains[i][j]));
+      PIN(chains[i][j]);
     }
   }
 }

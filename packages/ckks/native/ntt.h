@@ -5,10 +5,12 @@
 // The inverse needs no table of its own. Its twiddles are minus those of the tree's mirror image, where group g's
 // halves are 2g + 1 and 2g, and each butterfly takes the minus by subtracting the other way round.
 
-// A leaf is a group of two vectors. Working on several side by side hides the latency of their many layers.
+// So many butterflies go side by side, step by step, which hides the latency of each step.
+#define ABREAST 4
+// A leaf is a group of two vectors.
 #define LEAF (2 * LANES)
 #define LEAF_LAYERS (__builtin_ctz(LEAF))
-#define LEAVES 4
+#define LEAVES ABREAST
 // Groups of this many words are done layer by layer, since calls would cost more than they save.
 #define CACHED 1024
 
@@ -30,31 +32,65 @@ INLINE void prefetch_twiddles(Twiddles table, size_t group) {
 // Whether an odd number of layers lies between a group of this size and its leaves.
 INLINE int has_odd_layer(size_t size) { return __builtin_ctzl(size / LEAF) % 2; }
 
+// The first half of `multiply_lazy`, which leaves y·w in y, and answers how many q to take off that.
+INLINE Vector begin_product(Vector *y, Factor w) {
+  Vector quotient = high_halves(multiply_even(*y, w.even), multiply_even(odd_lanes(*y), w.odd));
+  PIN(quotient);
+  *y *= w.w;
+  PIN(*y);
+  return quotient;
+}
+
 // Residues stay in [0, 4q).
-INLINE void butterfly(Vector *x, Vector *y, Factor w, Vector q) {
-  Vector kept = reduce_once(*x, q + q), product = multiply_lazy(*y, w, q);
-  *x = kept + product;
-  *y = kept + (q + q) - product;
+INLINE void butterflies(Vector *x, Vector *y, const Factor *w, int count, Vector q) {
+  Vector excess[ABREAST];
+  EACH(i, count) excess[i] = begin_product(&y[i], w[i]);
+  EACH(i, count) {
+    excess[i] *= q;
+    PIN(excess[i]);
+    x[i] = reduce_once(x[i], q + q);
+    PIN(x[i]);
+  }
+  EACH(i, count) {
+    Vector product = y[i] - excess[i];
+    PIN(product);
+    y[i] = x[i] + (q + q) - product;
+    x[i] += product;
+    PIN(x[i]);
+    PIN(y[i]);
+  }
+}
+
+// Two layers work on the next two vectors of each quarter. This is where the i-th lies, of those in two quarters.
+INLINE size_t place(int i, size_t gap) { return i % 2 * LANES + i / 2 * gap; }
+
+// From the pairs of a group to those of its halves, and back.
+INLINE void regroup(Vector *x, Vector *y) {
+  EACH(i, 2) {
+    Vector moved = x[2 + i];
+    x[2 + i] = y[i], y[i] = moved;
+  }
 }
 
 INLINE void one_layer(Word *out, const Word *source, size_t half, Vector q, Factor w) {
-  for (size_t at = 0; at < half; at += LANES) {
-    Vector x = load(source + at), y = load(source + at + half);
-    butterfly(&x, &y, w, q);
-    store(out + at, x);
-    store(out + at + half, y);
+  for (size_t at = 0; at < half; at += 2 * LANES) {
+    Vector x[2], y[2];
+    EACH(i, 2) x[i] = load(source + at + i * LANES), y[i] = load(source + at + half + i * LANES);
+    butterflies(x, y, (Factor[]){w, w}, 2, q);
+    EACH(i, 2) store(out + at + i * LANES, x[i]), store(out + at + half + i * LANES, y[i]);
   }
 }
 
 INLINE void two_layers(Word *out, const Word *source, size_t quarter, Vector q, Twiddles table, size_t group) {
-  Factor outer = twiddle(table, group, 1);
-  Factor inner[] = {twiddle(table, 2 * group, 1), twiddle(table, 2 * group + 1, 1)};
-  for (size_t at = 0; at < quarter; at += LANES) {
-    Vector x[4];
-    EACH(i, 4) x[i] = load(source + at + i * quarter);
-    EACH(i, 2) butterfly(&x[i], &x[i + 2], outer, q);
-    EACH(i, 2) butterfly(&x[2 * i], &x[2 * i + 1], inner[i], q);
-    EACH(i, 4) store(out + at + i * quarter, x[i]);
+  Factor outer[ABREAST], inner[ABREAST];
+  EACH(i, ABREAST) outer[i] = twiddle(table, group, 1), inner[i] = twiddle(table, 2 * group + i / 2, 1);
+  for (size_t at = 0; at < quarter; at += 2 * LANES) {
+    Vector x[ABREAST], y[ABREAST];
+    EACH(i, ABREAST) x[i] = load(source + at + place(i, quarter)), y[i] = load(source + at + place(i + 4, quarter));
+    butterflies(x, y, outer, ABREAST, q);
+    regroup(x, y);
+    butterflies(x, y, inner, ABREAST, q);
+    EACH(i, ABREAST) store(out + at + place(i, 2 * quarter), x[i]), store(out + at + place(i, 2 * quarter) + quarter, y[i]);
   }
 }
 
@@ -63,9 +99,15 @@ INLINE void two_layers(Word *out, const Word *source, size_t quarter, Vector q, 
 INLINE void leaves(Word *out, const Word *source, int count, Vector q, Twiddles table, size_t group) {
   Vector x[LEAVES], y[LEAVES];
   EACH(i, count) x[i] = load(source + i * LEAF), y[i] = load(source + i * LEAF + LANES);
-  EACH(layer, LEAF_LAYERS) EACH(i, count) {
-    butterfly(&x[i], &y[i], twiddle(table, (group + i) << layer, 1 << layer), q);
-    zip(&x[i], &y[i]);
+  EACH(layer, LEAF_LAYERS) {
+    Factor w[LEAVES];
+    EACH(i, count) w[i] = twiddle(table, (group + i) << layer, 1 << layer);
+    // In twos, since each has twiddles of its own, and more would not fit the registers.
+    EACH(two, (count + 1) / 2) {
+      int first = 2 * two, both = count > 1 ? 2 : 1;
+      butterflies(x + first, y + first, w + first, both, q);
+      EACH(i, both) zip(&x[first + i], &y[first + i]);
+    }
   }
   EACH(i, count) {
     store(out + i * LEAF, reduce_once(reduce_once(x[i], q + q), q));
@@ -100,30 +142,44 @@ KERNEL void ntt(Word *out, const Word *source, size_t n, Word q, Twiddles table)
 }
 
 // Residues stay in [0, 2q).
-INLINE void inverse_butterfly(Vector *x, Vector *y, Factor w, Vector q) {
-  Vector difference = *y + (q + q) - *x;
-  *x = reduce_once(*x + *y, q + q);
-  *y = multiply_lazy(difference, w, q);
+INLINE void inverse_butterflies(Vector *x, Vector *y, const Factor *w, int count, Vector q) {
+  Vector excess[ABREAST];
+  EACH(i, count) {
+    Vector sum = x[i] + y[i];
+    y[i] += (q + q) - x[i];
+    PIN(y[i]);
+    x[i] = sum;
+    PIN(x[i]);
+  }
+  EACH(i, count) excess[i] = begin_product(&y[i], w[i]);
+  EACH(i, count) {
+    excess[i] *= q;
+    PIN(excess[i]);
+    x[i] = reduce_once(x[i], q + q);
+    PIN(x[i]);
+  }
+  EACH(i, count) y[i] -= excess[i];
 }
 
 INLINE void inverse_one_layer(Word *data, size_t half, Vector q, Factor w) {
-  for (size_t at = 0; at < half; at += LANES) {
-    Vector x = load(data + at), y = load(data + at + half);
-    inverse_butterfly(&x, &y, w, q);
-    store(data + at, x);
-    store(data + at + half, y);
+  for (size_t at = 0; at < half; at += 2 * LANES) {
+    Vector x[2], y[2];
+    EACH(i, 2) x[i] = load(data + at + i * LANES), y[i] = load(data + at + half + i * LANES);
+    inverse_butterflies(x, y, (Factor[]){w, w}, 2, q);
+    EACH(i, 2) store(data + at + i * LANES, x[i]), store(data + at + half + i * LANES, y[i]);
   }
 }
 
 INLINE void inverse_two_layers(Word *data, size_t quarter, Vector q, Twiddles table, size_t group) {
-  Factor outer = twiddle(table, group, 1);
-  Factor inner[] = {twiddle(table, 2 * group + 1, 1), twiddle(table, 2 * group, 1)};
-  for (size_t at = 0; at < quarter; at += LANES) {
-    Vector x[4];
-    EACH(i, 4) x[i] = load(data + at + i * quarter);
-    EACH(i, 2) inverse_butterfly(&x[2 * i], &x[2 * i + 1], inner[i], q);
-    EACH(i, 2) inverse_butterfly(&x[i], &x[i + 2], outer, q);
-    EACH(i, 4) store(data + at + i * quarter, x[i]);
+  Factor outer[ABREAST], inner[ABREAST];
+  EACH(i, ABREAST) outer[i] = twiddle(table, group, 1), inner[i] = twiddle(table, 2 * group + 1 - i / 2, 1);
+  for (Word *at = data; at < data + quarter; at += 2 * LANES) {
+    Vector x[ABREAST], y[ABREAST];
+    EACH(i, ABREAST) x[i] = load(at + place(i, 2 * quarter)), y[i] = load(at + place(i, 2 * quarter) + quarter);
+    inverse_butterflies(x, y, inner, ABREAST, q);
+    regroup(x, y);
+    inverse_butterflies(x, y, outer, ABREAST, q);
+    EACH(i, ABREAST) store(at + place(i, quarter), x[i]), store(at + place(i + 4, quarter), y[i]);
   }
 }
 
@@ -131,10 +187,11 @@ INLINE void inverse_two_layers(Word *data, size_t quarter, Vector q, Twiddles ta
 INLINE void inverse_leaves(Word *out, const Word *source, int count, Vector q, Twiddles table, size_t group) {
   Vector x[LEAVES], y[LEAVES];
   EACH(i, count) x[i] = reverse(load(source + i * LEAF)), y[i] = reverse(load(source + i * LEAF + LANES));
-  EACH(step, LEAF_LAYERS) EACH(i, count) {
+  EACH(step, LEAF_LAYERS) {
     int layer = LEAF_LAYERS - 1 - step;
-    unzip(&y[i], &x[i]);
-    inverse_butterfly(&x[i], &y[i], twiddle(table, (group - i) << layer, 1 << layer), q);
+    Factor w[LEAVES];
+    EACH(i, count) unzip(&y[i], &x[i]), w[i] = twiddle(table, (group - i) << layer, 1 << layer);
+    inverse_butterflies(x, y, w, count, q);
   }
   EACH(i, count) store(out + i * LEAF, reverse(x[i])), store(out + i * LEAF + LANES, reverse(y[i]));
 }

@@ -4,6 +4,8 @@
 #define INLINE static inline __attribute__((target(TARGET), always_inline))
 // A loop of a fixed, small count, laid out in full so that the arrays which it indexes live in registers.
 #define EACH(i, count) _Pragma("GCC unroll 8") for (int i = 0; i < (count); i++)
+// Makes the compiler finish `x` here, so that the steps of independent chains stay interleaved as they are written.
+#define PIN(x) __asm__ volatile("" : "+v"(x))
 
 typedef Word Vector __attribute__((vector_size(4 * LANES)));
 typedef uint64_t Wide __attribute__((vector_size(4 * LANES)));
