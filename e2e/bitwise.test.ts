@@ -3,9 +3,10 @@ import { inputSlots, numbersCodec } from "@blindrank/client-sdk/internal";
 import { describe, designRequest, simulateJob } from "@blindrank/server-engine/internal";
 import { checkRequest } from "@blindrank/shared-protocol";
 import { prepare } from "blindrank/client";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { madeUp } from "../bench/src/inputs.ts";
 import { simulateCodec } from "../bench/src/simulation.ts";
+import { methodOf } from "../packages/server-engine/dist/methods/registry.js";
 import { expectRight } from "./support/exact.ts";
 
 const RANK = { type: "rank" };
@@ -26,6 +27,35 @@ test.each([2, 3, 63, 100, 1170])(
     expectRight(values, queries, (await simulateCodec(codecOf(values, queries, 4))).answer[0]);
   },
 );
+
+// Their digits make one short run, runs of equal length, and a last run that is shorter than the others.
+test.each([1, 5, 10, 12, 14, 20, 27, 40])(
+  "values of %i bits that differ in any one of them are told apart",
+  async (bits) => {
+    const middle = Math.floor(2 ** bits / 3);
+    const flipped = Array.from({ length: bits }, (_, bit) => Number(BigInt(middle) ^ (1n << BigInt(bit))));
+    const [values, queries] = [
+      [middle, ...flipped, middle, 0, 2 ** bits - 1],
+      [RANK, { type: "rank", ties: "min" }],
+    ];
+    const { answer, error, plan } = await simulateCodec(codecOf(values, queries, 2 ** bits));
+    expect(error).toBeLessThanOrEqual(plan.errorBound);
+    expectRight(values, queries, answer[0]);
+  },
+);
+
+test("the longest and widest column has a plan, with a prime for each mask, and such a plan is exact", async () => {
+  const input = { kind: "numbers", length: 4096, levels: 2 ** 64, batch: 1 };
+  expect(designRequest(checkRequest({ input, queries: [RANK], method: "bitwise" })).config.maskPrimes).toBe(2);
+
+  const { configs } = methodOf({ method: "bitwise" });
+  const forced = vi.spyOn(methodOf({ method: "bitwise" }), "configs");
+  onTestFinished(() => forced.mockRestore());
+  forced.mockImplementation((...search) => configs(...search).map((config) => config && { ...config, maskPrimes: 2 }));
+  const [values, queries] = [madeUp(100, 64), [{ type: "rank", ties: "ordinal" }]];
+  expectRight(values, queries, (await simulateCodec(codecOf(values, queries, 64))).answer[0]);
+  expect(forced).toHaveBeenCalled();
+});
 
 test("other values with the same ranks round to the same slots", async () => {
   const rounded = async (values) => {

@@ -1,8 +1,8 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createCall, upload } from "@blindrank/shared-protocol";
-import { connect, KeySet } from "blindrank/client";
+import { CONTENT_TYPE, createCall, encodeFrame, upload } from "@blindrank/shared-protocol";
+import { connect, KeySet, prepare } from "blindrank/client";
 import { manageTokens, type Server, startServer } from "blindrank/server";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ROOT, runNode } from "./support/processes.ts";
@@ -231,4 +231,21 @@ test("a dataset whose jobs the server would refuse is refused before its upload"
   const small = await startServer({ port: 0, threads: 1, memoryBytes: 1e6 });
   onTestFinished(() => small.close());
   await refused((await connect(small)).datasets.put(FIVE, { allow: ["rank"] }), "TOO_LARGE", /MB of memory/);
+});
+
+test("values are not stored in a layout that serves only one job, whatever the server's plan says", async () => {
+  const client = await connect({ url: server.url, token: TOKEN, keys });
+  const plan = await client.plan(prepare(FIVE, RANK, { method: "crossed" }));
+  const routes = [];
+  const lying = async (url, init) => {
+    routes.push(String(url).split("/").at(-1));
+    if (routes.at(-1) !== "datasets.plan") return fetch(url, init);
+    return new Response(encodeFrame({ data: plan }), { headers: { "content-type": CONTENT_TYPE } });
+  };
+  await refused(
+    (await datasetsOf({ fetch: lying })).put(FIVE, { name: "crossed", allow: ["rank"] }),
+    "UNSAFE_PLAN",
+    /no dataset is stored/,
+  );
+  expect(routes.at(-1)).toBe("datasets.plan");
 });

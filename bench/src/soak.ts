@@ -33,6 +33,8 @@ const TRIALS: readonly Trial[] = [
   { query: { type: "median" }, length: 32, levels: 2 ** 24, method: "pairs", share: 0.06 },
   { query: { type: "argsort", descending: true }, length: 16, levels: 16, method: "pairs", share: 0.06 },
   { query: { type: "rank", ties: "ordinal" }, length: 1024, levels: 2 ** 16, method: "bitwise", share: 0.04 },
+  // Its tiles all have one mask but for a rotation, so their rounding adds up.
+  { query: { type: "rank" }, length: 3600, levels: 2 ** 12, method: "bitwise", share: 0.02 },
   { query: { type: "sort" }, length: 128, levels: 2 ** 16, method: "crossed", share: 0.06 },
 ];
 

@@ -5,7 +5,8 @@ import { times } from "../circuit/context.ts";
 import { digitSpan } from "../circuit/packing.ts";
 import { PRIME_SCALE, rescaleNoise } from "../evaluator/noise.ts";
 import { simulate } from "../runtime/simulation/circuit.ts";
-import { compareDigit, designComparison, mergeDigits } from "./compare.ts";
+import { compareDigit, designComparison } from "./compare.ts";
+import { mergeDigits } from "./verdict.ts";
 
 const [RING, BASE, DIGITS, BUDGET] = [2 ** 15, 8, 2, 0.01];
 const grid = { rows: 1, columns: 1, lanes: 1 };

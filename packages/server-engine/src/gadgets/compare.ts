@@ -13,38 +13,12 @@ import {
   rescaleNoise,
   sumMargin,
 } from "../evaluator/noise.ts";
-
-/** `sign` is −1, 0 or 1, and `equal` is 1 where it is 0. An `equal` that nobody uses is never computed. */
-export interface Comparison {
-  readonly sign: Ciphertext;
-  readonly equal: Ciphertext;
-}
+import type { Verdict } from "./verdict.ts";
 
 /** For a difference within ±`HEADROOM`, or with no stages for one of bits. `sign` has the depth of the composite, and `equal` one more. */
-export function compareDigit(evaluator: Evaluator, difference: Ciphertext, stages: readonly SignStage[]): Comparison {
+export function compareDigit(evaluator: Evaluator, difference: Ciphertext, stages: readonly SignStage[]): Verdict {
   const sign = evaluateComposite(evaluator, difference, stages);
   return { sign, equal: evaluator.combine({ products: [[sign, evaluator.negate(sign)]], offset: 1 }, { drop: 1 }) };
-}
-
-/** The higher digits decide, unless they are equal. Takes `drop` primes. */
-export function merge(evaluator: Evaluator, high: Comparison, low: Comparison, drop = 1): Comparison {
-  return {
-    sign: evaluator.combine({ products: [[high.equal, low.sign]], terms: [[high.sign, 1]] }, { drop }),
-    equal: evaluator.combine({ products: [[high.equal, low.equal]] }, { drop }),
-  };
-}
-
-/** The comparison on digits `from` up to `to`, as a balanced tree: ⌈log2(to − from)⌉ merges deep. */
-export function mergeDigits(
-  evaluator: Evaluator,
-  [from, to]: readonly [number, number],
-  onDigit: (digit: number) => Comparison,
-  drop = 1,
-): Comparison {
-  if (to - from === 1) return onDigit(from);
-  const middle = Math.ceil((from + to) / 2);
-  const high = mergeDigits(evaluator, [middle, to], onDigit, drop);
-  return merge(evaluator, high, mergeDigits(evaluator, [from, middle], onDigit, drop), drop);
 }
 
 /** The noise of a comparison of `bits` bits with public ones. A merge multiplies errors by at most 1, so they add in squares. */

@@ -104,6 +104,6 @@ export function outputFor({ meanSize, terms, destinations, covered }: Load): Sha
   return wideOutputFor(meanSize);
 }
 
-export function wideOutputFor(meanSize: number): Shape {
-  return { limbs: 2, scale: Math.min(WIDE_SCALE, PRIME_SCALE ** 2 / 8 / meanSize) };
+export function wideOutputFor(meanSize: number, largestScale: number = WIDE_SCALE): Shape {
+  return { limbs: 2, scale: Math.min(largestScale, PRIME_SCALE ** 2 / 8 / meanSize) };
 }

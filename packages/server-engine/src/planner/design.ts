@@ -48,7 +48,8 @@ function traceExactly(chain: Parameters, config: BaseConfig): Trace | undefined 
     const generous = chain.primes.length;
     const limbs =
       methodOf(config).inputLimbs?.(config) ?? generous - traceJob(chain, config, specimens, generous).spareLimbs;
-    return traceJob(chain, config, specimens, limbs);
+    // A client wants one prime above the input, which encryption under a public key uses.
+    return limbs < generous ? traceJob(chain, config, specimens, limbs) : undefined;
   } catch (error) {
     if (error instanceof OutOfPrimes) return undefined;
     throw error;
@@ -74,8 +75,6 @@ export function complete(problem: Problem, ringDimension: number, config: BaseCo
   const { storage } = request;
   const { groups } = config.layout;
   const { limbs } = traced.shapes.input;
-  // A client wants one prime above the input, which encryption under a public key uses.
-  if (limbs >= chain.primes.length) return undefined;
   if (storage && limbs > (storage.stored?.limbs ?? storableLimbs(chain, limits.spareLimbs))) return undefined;
   const inputBytes =
     groups *

@@ -242,8 +242,10 @@ describe("with refreshes", () => {
     ["rounds", numbers(300, 16)],
     ["rounds", numbers(300, 2 ** 32)],
   ])("the least cost by which %s is passed over is below its real one for %j", (method, input) => {
-    const design = designOf(input, [{ type: "min" }], undefined, method);
-    expect(methodOf(design.config).leastCost(design)).toBeLessThan(design.cost);
+    for (const type of method === "rounds" ? ["min"] : ["min", "rank"]) {
+      const design = designOf(input, [{ type }], undefined, method);
+      expect(methodOf(design.config).leastCost(design), type).toBeLessThan(design.cost);
+    }
   });
 
   test.each([

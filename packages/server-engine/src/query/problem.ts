@@ -31,6 +31,24 @@ export function rankedOutputs({ outputs }: Problem): RankedOutput[] {
 }
 
 /** A client of the first release knows only digits, and names neither a method nor whether it allows refreshes. */
-export function clientKnowsBits({ request: { refresh, method } }: Problem): boolean {
+function clientKnowsBits({ request: { refresh, method } }: Problem): boolean {
   return (refresh ?? method) !== undefined;
+}
+
+/** Values of so few levels are quicker to count than to compare with each other. */
+export const FEW_LEVELS = 128;
+
+/** 1 where the input has no levels of its own. */
+export function levelsOf({ request: { input } }: Problem): number {
+  return input.kind === "numbers" ? input.levels : 1;
+}
+
+/** One vector, which the key holder encrypts. */
+export function isOwnVector({ request: { input, encryption } }: Problem): boolean {
+  return "batch" in input && input.batch === 1 && encryption === "secret";
+}
+
+/** Whether the client can be asked for bits in a layout that serves this one job. */
+export function mayComeAsBits(problem: Problem): boolean {
+  return isOwnVector(problem) && clientKnowsBits(problem);
 }

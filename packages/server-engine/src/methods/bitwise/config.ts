@@ -7,6 +7,7 @@
 
 import type { Ordering } from "@blindrank/shared-protocol";
 import type { Context } from "../../circuit/context.ts";
+import { PRIME_SCALE } from "../../evaluator/noise.ts";
 import type { ResultConfig } from "../../gadgets/emit.ts";
 import type { InputConfig } from "../../inputs/input.ts";
 import { powerOfTwoAbove } from "../../matrix/grid.ts";
@@ -25,6 +26,10 @@ export interface BitwiseConfig extends InputConfig, ResultConfig, Tiling {
   readonly method: "bitwise";
   /** Of two bits each. */
   readonly digits: number;
+  /** The most digits of one run. */
+  readonly run: number;
+  /** The masks of the tiles and of the result share one, unless their rounding would then be too coarse. */
+  readonly maskPrimes: 1 | 2;
   /** One for each result. */
   readonly orderings: readonly Ordering[];
 }
@@ -60,4 +65,19 @@ export function tilingFor(count: number, slots: number): Tiling | undefined {
   }
   const costOf = ({ fars, nears }: Tiling): number => fars * nears + COPY_COST * (fars + nears);
   return tilings.sort((a, b) => costOf(a) - costOf(b))[0];
+}
+
+/**
+ * The digits of a run are merged one after the other, from the lowest up, and the runs in a tree. A longer run takes
+ * fewer key switches and more limbs. All runs end at the same depth, so a short one begins late.
+ */
+export function placeOf({ digits, run }: BitwiseConfig, digit: number): { depth: number; begins: boolean } {
+  const [within, length] = [digit % run, Math.min(run, digits - digit + (digit % run))];
+  return { depth: run - length + within, begins: within === 0 };
+}
+
+/** Where they share a prime, they share the result's scale too, so that the rounding of both counts about the same. */
+export function maskScales({ maskPrimes, output }: BitwiseConfig): { tile: number; result: number } {
+  if (maskPrimes === 2) return { tile: PRIME_SCALE, result: output.scale };
+  return { tile: Math.sqrt(output.scale / 2), result: Math.sqrt(output.scale * 2) };
 }

@@ -7,13 +7,21 @@
 
 import { bitsFor, type Ordering } from "@blindrank/shared-protocol";
 import { times } from "../../circuit/context.ts";
-import { freshNoise, GAUSSIAN_MARGIN, PRIME_SCALE, rescaleNoise, sumMargin } from "../../evaluator/noise.ts";
+import {
+  encodingNoise,
+  freshNoise,
+  GAUSSIAN_MARGIN,
+  PRIME_SCALE,
+  rescaleNoise,
+  sumMargin,
+} from "../../evaluator/noise.ts";
 import { CIRCUIT_BUDGET, wideOutputFor } from "../../gadgets/emit.ts";
+import { powerOfTwoAbove } from "../../matrix/grid.ts";
 import { rankFactor, sameOrdering } from "../../query/ordering.ts";
 import { orderingsOf } from "../../query/outputs.ts";
-import { clientKnowsBits, type Problem, rankedOutputs } from "../../query/problem.ts";
+import { FEW_LEVELS, levelsOf, mayComeAsBits, type Problem, rankedOutputs } from "../../query/problem.ts";
 import type { Method } from "../method.ts";
-import { type BitwiseConfig, type BitwiseContext, SIDES, type Side, tilingFor } from "./config.ts";
+import { type BitwiseConfig, type BitwiseContext, maskScales, SIDES, type Side, tilingFor } from "./config.ts";
 import { COPY_DEPTH, makeCopies } from "./copies.ts";
 import { compareTile, emitTallies } from "./tiles.ts";
 
@@ -25,30 +33,44 @@ type BitwiseTask =
 /** The copies of a longer list would not fit the memory. */
 const MAX_LENGTH = 4096;
 const TILES_PER_TASK = 4;
-/** The digits are compared, the tallies take a mask, and so does the result. */
-const FIXED_DEPTH = COPY_DEPTH + 3;
-/** Values of so few levels are quicker to count. */
-const FEW_LEVELS = 128;
+/** A large one leaves more to the masks. */
+const LARGEST_OUTPUT_SCALE = 2 ** 50;
+/** No longer run saves as much as its limbs cost. */
+const MAX_RUN = 8;
 const LARGEST_RING = 2 ** 15;
 
-function levelsOf({ request: { input } }: Problem): number {
-  return input.kind === "numbers" ? input.levels : 1;
-}
-
 /** Of a doubled rank, when all values are equal, so that the noise of every bit gets through. */
-function rankError({ cycle, fars, nears, digits }: BitwiseConfig, ring: number): number {
+function rankError(config: BitwiseConfig, ring: number): number {
+  const { cycle, lanes, fars, nears, digits } = config;
   // A copy's noise comes again in each of its tiles, and an input's own in all.
-  const ofCopies = sumMargin(cycle) * rescaleNoise(ring) * Math.sqrt(digits * (6 * Math.max(fars, nears) + 4));
+  const ofCopies = sumMargin(cycle) * rescaleNoise(ring) * Math.sqrt(digits * (8 * Math.max(fars, nears) + 4));
   const ofInputs = GAUSSIAN_MARGIN * cycle * Math.sqrt(2 * digits) * freshNoise(ring);
-  return (ofCopies + ofInputs) / PRIME_SCALE;
+  // Masks that are rotations of each other round alike, which the simulator does not show. So a value can get the same
+  // error from every tile, and likewise from the result's mask for every lane, times a tally of one sign from each tile.
+  const [rounding, tiles] = [GAUSSIAN_MARGIN * encodingNoise(ring), fars * nears];
+  const ofTileMasks =
+    (rounding * Math.sqrt(lanes * tiles ** 2 + 4 * cycle * Math.max(fars, nears))) / maskScales(config).tile;
+  const ofResultMasks = (rounding * tiles * Math.sqrt((lanes + 1) ** 2 + 2 * lanes)) / maskScales(config).result;
+  return (ofCopies + ofInputs) / PRIME_SCALE + ofTileMasks + ofResultMasks;
 }
 
-function design(problem: Problem, ring: number): BitwiseConfig | undefined {
+function digitsOf(problem: Problem): number {
+  return Math.max(1, Math.ceil(bitsFor(levelsOf(problem)) / 2));
+}
+
+/** From short to long, those that fill their tree. Runs of one digit are as deep as those of two. */
+function runsFor(digits: number): number[] {
+  const runs = [Math.min(2, digits)];
+  for (let count = powerOfTwoAbove(digits) / 4; count >= 1; count /= 2) runs.push(Math.ceil(digits / count));
+  return runs.filter((run) => run <= MAX_RUN);
+}
+
+function design(problem: Problem, ring: number, run: number): BitwiseConfig | undefined {
   const { count } = problem;
   const slots = ring / 2;
   const tiling = tilingFor(count, slots);
   if (!tiling) return undefined;
-  const digits = Math.max(1, Math.ceil(bitsFor(levelsOf(problem)) / 2));
+  const digits = digitsOf(problem);
   const orderings = orderingsOf(rankedOutputs(problem));
   const grid = { rows: slots, columns: 1, lanes: 1 };
   const single = { instances: 1, digitLanes: 1, period: 1, groups: 1 };
@@ -70,11 +92,13 @@ function design(problem: Problem, ring: number): BitwiseConfig | undefined {
     digitParts: 1,
     ...tiling,
     digits,
+    run,
+    maskPrimes: 1,
     orderings,
     results: orderings.map(() => "ranks"),
-    output: wideOutputFor((2 * count ** 2) / slots),
+    output: wideOutputFor((2 * count ** 2) / slots, LARGEST_OUTPUT_SCALE),
   };
-  return rankError(config, ring) <= CIRCUIT_BUDGET ? config : undefined;
+  return [config, { ...config, maskPrimes: 2 } as const].find((each) => rankError(each, ring) <= CIRCUIT_BUDGET);
 }
 
 function stages({ digits, fars, nears, orderings }: BitwiseConfig): BitwiseTask[][] {
@@ -105,19 +129,19 @@ export const BITWISE: Method<BitwiseConfig, BitwiseTask> = {
     outputs: { ranks: true },
     layout: 5,
     maxLength: MAX_LENGTH,
-    when(problem) {
-      const { input, encryption } = problem.request;
-      return "batch" in input && input.batch === 1 && encryption === "secret" && clientKnowsBits(problem);
-    },
+    when: mayComeAsBits,
     summary: `rank, of one vector of up to ${MAX_LENGTH.toLocaleString("en-US")} values under the secret key`,
   },
   promising: (problem) => levelsOf(problem) > FEW_LEVELS,
-  configs: (problem, { ring, thorough }) => (ring <= LARGEST_RING && !thorough ? [design(problem, ring)] : []),
+  configs: (problem, { ring, thorough }) =>
+    ring <= LARGEST_RING && !thorough ? runsFor(digitsOf(problem)).map((run) => design(problem, ring, run)) : [],
   stages,
-  signature: (_, task) => (task.kind === "tiles" ? String(task.nears.length) : task.side),
+  signature: (_, task) =>
+    task.kind === "tiles" ? String(task.nears.length) : task.kind === "copy" ? `${task.side} ${task.digit}` : task.side,
   trace,
   inputScale: () => PRIME_SCALE,
-  inputLimbs: ({ digits, output }) => output.limbs + FIXED_DEPTH + Math.ceil(Math.log2(digits)),
+  inputLimbs: ({ digits, run, maskPrimes, output }) =>
+    output.limbs + COPY_DEPTH + maskPrimes + run + Math.ceil(Math.log2(Math.ceil(digits / run))),
   // The copies have about four fifths of the input's limbs.
   heldValues: ({ fars, nears, digits, orderings }) => Math.ceil(0.8 * (fars + nears) * (3 * digits + orderings.length)),
   field({ count, orderings }, output) {

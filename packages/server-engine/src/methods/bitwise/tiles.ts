@@ -5,18 +5,29 @@ import { times } from "../../circuit/context.ts";
 import type { Ciphertext, Evaluator } from "../../evaluator/evaluator.ts";
 import type { Slots } from "../../evaluator/program.ts";
 import { emit, weighForResult } from "../../gadgets/emit.ts";
-import { mergeVerdicts, type Verdict } from "../../gadgets/verdict.ts";
+import { mergeDigits, type Verdict } from "../../gadgets/verdict.ts";
 import { direction, rankFactor, tieSign } from "../../query/ordering.ts";
-import { type BitwiseConfig, type BitwiseContext, copiesOf, SIDES, type Side } from "./config.ts";
+import { type BitwiseConfig, type BitwiseContext, copiesOf, maskScales, SIDES, type Side } from "./config.ts";
 
-/** Both its sign and its equality are sums of products of the two sides, so each takes one key switch. */
-function compareDigit(evaluator: Evaluator, [a0, a1, a]: Ciphertext[], [b0, b1, b]: Ciphertext[]): Verdict {
+/**
+ * The verdict on a digit and on those `below` it in its run. Its sign and its equality are both sums of products of the
+ * two sides, and the sign is never needed by itself. So a digit takes two key switches, or three if its run's equality is used.
+ */
+function compareDigit(
+  evaluator: Evaluator,
+  [a0, a1, a]: Ciphertext[],
+  [b0, b1, b]: Ciphertext[],
+  below?: Verdict,
+): Verdict {
+  const agreements = [
+    [a0, b0],
+    [a1, b1],
+    [a, b],
+  ] as const;
+  const equal = evaluator.combine({ products: agreements, offset: 0.25 }, { drop: 1 });
   const sign = evaluator.combine(
     {
-      products: [
-        [a, b1],
-        [evaluator.negate(a1), b],
-      ],
+      products: [[a, b1], [evaluator.negate(a1), b], ...(below ? [[equal, below.sign] as const] : [])],
       terms: [
         [a1, 1],
         [b1, -1],
@@ -26,23 +37,17 @@ function compareDigit(evaluator: Evaluator, [a0, a1, a]: Ciphertext[], [b0, b1, 
     },
     { drop: 1 },
   );
-  const products = [
-    [a0, b0],
-    [a1, b1],
-    [a, b],
-  ] as const;
-  return { sign, equal: evaluator.combine({ products, offset: 0.25 }, { drop: 1 }) };
+  return { sign, equal: below ? evaluator.multiply(equal, below.equal) : equal };
 }
 
-/** From the highest digit down. */
-function mergeAll(evaluator: Evaluator, verdicts: readonly Verdict[]): Verdict {
-  const half = verdicts.length >> 1;
-  if (half === 0) return verdicts[0];
-  return mergeVerdicts(
-    evaluator,
-    mergeAll(evaluator, verdicts.slice(0, half)),
-    mergeAll(evaluator, verdicts.slice(half)),
-  );
+function compareRun(context: BitwiseContext, copies: readonly number[], index: number): Verdict {
+  const { digits, run } = context.config;
+  let verdict: Verdict | undefined;
+  for (let digit = index * run; digit < Math.min(digits, (index + 1) * run); digit++) {
+    const [a, b] = SIDES.map((side, i) => times(3, (part) => context.read(`${side} ${digit}`, copies[i], part)));
+    verdict = compareDigit(context.evaluator, a, b, verdict);
+  }
+  return verdict as Verdict;
 }
 
 /** `weightOf` gets the positions of the far and the near value. A pair that is half the cycle apart comes twice. */
@@ -61,14 +66,9 @@ function weights(config: BitwiseConfig, far: number, near: number, weightOf: (i:
 
 export function compareTile(context: BitwiseContext, far: number, near: number): void {
   const { evaluator, config } = context;
-  const digits = times(config.digits, (i) => {
-    const [a, b] = SIDES.map((side) =>
-      times(3, (part) => context.read(side, side === "far" ? far : near, config.digits - 1 - i, part)),
-    );
-    return compareDigit(evaluator, a, b);
-  });
-  const { sign, equal } = mergeAll(evaluator, digits);
-  const scale = sign.scale * evaluator.divisor(sign.limbs);
+  const runs = Math.ceil(config.digits / config.run);
+  const { sign, equal } = mergeDigits(evaluator, [0, runs], (run) => compareRun(context, [far, near], run));
+  const scale = sign.scale * maskScales(config).tile;
   const signs = evaluator.combine({ terms: [[sign, weights(config, far, near, () => 1)]] }, { scale });
   config.orderings.forEach((ordering, result) => {
     for (const side of SIDES) {
@@ -98,7 +98,7 @@ export function emitTallies(context: BitwiseContext, side: Side, result: number)
   const total = times(count, (i) => context.read(`tally ${side}`, result, i)).reduce((sum, x) =>
     evaluator.add(evaluator.rotate(sum, step), x),
   );
-  const tallies = evaluator.rescale(total, 1);
+  const tallies = config.maskPrimes === 2 ? evaluator.rescale(total, 1) : total;
   const used = config.lanes * config.cycle + (side === "far" ? config.fars * config.nears : 0);
   const shifts = new Int32Array(slots).map((_, slot) => {
     const from = (slot + (count - 1) * step + slots) % slots;

@@ -3,7 +3,7 @@
 
 import type { Context } from "../../circuit/context.ts";
 import type { Ciphertext, Evaluator, Weight } from "../../evaluator/evaluator.ts";
-import { type Comparison, merge, mergeDigits } from "../../gadgets/compare.ts";
+import { mergeDigits, mergeVerdicts, type Verdict } from "../../gadgets/verdict.ts";
 import { digitsOf } from "../../inputs/registry.ts";
 import { columnPattern } from "../../matrix/grid.ts";
 import { type CountingConfig, columnBits, needsRanks } from "./config.ts";
@@ -30,7 +30,7 @@ export function sharesLowBits(config: CountingConfig): boolean {
   return config.tiles > 1 && columnBits(config) > 0;
 }
 
-function compareBit(context: Context<CountingConfig>, tile: number, bit: number): Comparison {
+function compareBit(context: Context<CountingConfig>, tile: number, bit: number): Verdict {
   const { evaluator, config } = context;
   const { grid } = config;
   const varies = bit < columnBits(config);
@@ -53,7 +53,7 @@ function compareBit(context: Context<CountingConfig>, tile: number, bit: number)
   return { sign, equal: affine(agreement, 0.5) };
 }
 
-function compareBits(context: Context<CountingConfig>, tile: number, bits: readonly [number, number]): Comparison {
+function compareBits(context: Context<CountingConfig>, tile: number, bits: readonly [number, number]): Verdict {
   return mergeDigits(context.evaluator, bits, (bit) => compareBit(context, tile, bit), context.config.width);
 }
 
@@ -63,11 +63,11 @@ export function compareLowBits(context: Context<CountingConfig>): void {
   if (!isStrict(context.config)) context.write(equal, "low equal");
 }
 
-export function compareWithLevels(context: Context<CountingConfig>, tile: number): Comparison {
+export function compareWithLevels(context: Context<CountingConfig>, tile: number): Verdict {
   const { evaluator, config } = context;
   if (!sharesLowBits(config)) return compareBits(context, tile, [0, config.digitParts]);
   const sign = context.read("low sign");
   const low = { sign, equal: isStrict(config) ? sign : context.read("low equal") };
   const high = compareBits(context, tile, [columnBits(config), config.digitParts]);
-  return merge(evaluator, high, low, config.width);
+  return mergeVerdicts(evaluator, high, low, config.width);
 }

@@ -2,11 +2,11 @@
 
 import type { Context } from "../../circuit/context.ts";
 import type { Ciphertext } from "../../evaluator/evaluator.ts";
-import type { Comparison } from "../../gadgets/compare.ts";
 import { emit, lowerForResult, weighForResult } from "../../gadgets/emit.ts";
 import { minusMask, squareMask } from "../../gadgets/one-hot.ts";
 import { indexDigit, pickPositions } from "../../gadgets/pick.ts";
 import { evaluateStep, type StepFunction } from "../../gadgets/step.ts";
+import type { Verdict } from "../../gadgets/verdict.ts";
 import { pattern, sumAlongRows, sumRows, sumWindow } from "../../matrix/grid.ts";
 import { direction, rankFactor, rankOffset, tieSign } from "../../query/ordering.ts";
 import { type CountingConfig, findsFirst, needsRanks, paddingLevel } from "./config.ts";
@@ -31,7 +31,7 @@ function histogram(
 }
 
 /** Adds a tile's share to the tallies of each ordering, still spread over the columns. */
-export function weighSigns(context: Context<CountingConfig>, comparison: Comparison, tile: number): void {
+export function weighSigns(context: Context<CountingConfig>, comparison: Verdict, tile: number): void {
   const { evaluator, config } = context;
   const { demands, width } = config;
   // The product comes down to the scale of one prime.

@@ -1,21 +1,22 @@
 // The k-th smallest value is the number of levels that have fewer than k values at or below them.
 import type { Context } from "../../circuit/context.ts";
 import { blendRows } from "../../gadgets/blend.ts";
-import type { Comparison } from "../../gadgets/compare.ts";
 import { emit, lowerForResult, weighForResult } from "../../gadgets/emit.ts";
 import { evaluateStep, type StepFunction } from "../../gadgets/step.ts";
+import type { Verdict } from "../../gadgets/verdict.ts";
 import { pattern, sumAlongRows, sumRows } from "../../matrix/grid.ts";
 import { direction } from "../../query/ordering.ts";
 import { isStrict } from "./comparison.ts";
 import { type CountingConfig, paddingLevel, wantedRanks } from "./config.ts";
 
 /** Row k − 1 tests each of a tile's levels for rank k. A level ranks as a value half a step above it would. */
-export function testLevels(context: Context<CountingConfig>, { sign, equal }: Comparison, tile: number): void {
+export function testLevels(context: Context<CountingConfig>, { sign, equal }: Verdict, tile: number): void {
   const { evaluator, config } = context;
   const { grid, count } = config;
   const tallies = sumRows(evaluator, grid, isStrict(config) ? sign : evaluator.subtract(sign, equal));
+  const padding = paddingLevel(config);
   const paddingTally = (column: number): number =>
-    (grid.rows - count) * (tile * grid.columns + column < paddingLevel(config) ? 1 : -1);
+    (grid.rows - count) * (tile * grid.columns + column < padding ? 1 : -1);
   config.demands.forEach((demand, index) => {
     const wanted = wantedRanks(demand);
     if (wanted.size === 0) return;

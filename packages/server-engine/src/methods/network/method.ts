@@ -12,7 +12,7 @@ import type { Context } from "../../circuit/context.ts";
 import { PRIME_SCALE } from "../../evaluator/noise.ts";
 import { bitColumn } from "../../inputs/bits.ts";
 import { powerOfTwoAbove } from "../../matrix/grid.ts";
-import { type Problem, rankedOutputs } from "../../query/problem.ts";
+import { FEW_LEVELS, isOwnVector, levelsOf, rankedOutputs } from "../../query/problem.ts";
 import { heldBy } from "../../sorting/design.ts";
 import { Scope } from "../../sorting/scope.ts";
 import { RING } from "../../sorting/sorter.ts";
@@ -24,7 +24,7 @@ import { designNetwork, type NetworkConfig } from "./config.ts";
 
 type NetworkTask = SorterTask | { readonly kind: "emit"; readonly network: number; readonly result: number };
 
-/** Up to so many values, or so many levels where they can be counted, a one-shot job is as quick. */
+/** Up to so many values, a one-shot job is as quick. */
 const FEW = 128;
 /** In transforms, a stage's least for itself and for each bit of a pair of elements. */
 const [STAGE_COST, BIT_COST] = [300, 0.01];
@@ -33,10 +33,6 @@ function trace(context: Context<NetworkConfig>, task: NetworkTask): void {
   const scope = new Scope(context, context.config, task.network);
   if (task.kind === "emit") emitOutlet(context, scope, task.result);
   else traceSorter(scope, task, (block, bit) => bitColumn(context, block, bit));
-}
-
-function levelsOf({ request: { input } }: Problem): number {
-  return input.kind === "numbers" ? input.levels : 1;
 }
 
 export const NETWORK: Method<NetworkConfig, NetworkTask> = {
@@ -48,12 +44,13 @@ export const NETWORK: Method<NetworkConfig, NetworkTask> = {
     maxLength: MAX_SORTED_LENGTH,
     refreshes: () => true,
     // A refresh shows the key holder a c1, which is harmless only if the inputs are the key holder's own.
-    when: ({ request: { input, encryption } }) => "batch" in input && input.batch === 1 && encryption === "secret",
+    when: isOwnVector,
     summary: "all but count, histogram and mode, of one vector under the secret key, if refreshes are allowed",
   },
   promising(problem) {
     const outputs = rankedOutputs(problem);
-    const canBeCounted = levelsOf(problem) <= FEW && outputs.every(({ kind }) => kind === "ranks" || kind === "value");
+    const canBeCounted =
+      levelsOf(problem) <= FEW_LEVELS && outputs.every(({ kind }) => kind === "ranks" || kind === "value");
     return problem.count > FEW && !canBeCounted;
   },
   leastCost(problem) {

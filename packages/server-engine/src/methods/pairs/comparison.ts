@@ -4,7 +4,8 @@ import type { Ordering } from "@blindrank/shared-protocol";
 import type { Context } from "../../circuit/context.ts";
 import { digitSpan } from "../../circuit/packing.ts";
 import type { Ciphertext, Weight } from "../../evaluator/evaluator.ts";
-import { type Comparison, compareDigit, merge, mergeDigits } from "../../gadgets/compare.ts";
+import { compareDigit } from "../../gadgets/compare.ts";
+import { mergeDigits, mergeVerdicts, type Verdict } from "../../gadgets/verdict.ts";
 import { pattern } from "../../matrix/grid.ts";
 import { opponentAt, tileHeight } from "../../matrix/tiles.ts";
 import { tieSign } from "../../query/ordering.ts";
@@ -54,7 +55,7 @@ function differenceOffset(config: PairsConfig, tile: Tile, part: number): Weight
   });
 }
 
-function comparePart(context: Context<PairsConfig>, tile: Tile, part: number): Comparison {
+function comparePart(context: Context<PairsConfig>, tile: Tile, part: number): Verdict {
   const { evaluator, config } = context;
   if (isCrossed(config)) return comparedBits(context, part);
   const difference = evaluator.subtract(
@@ -66,18 +67,18 @@ function comparePart(context: Context<PairsConfig>, tile: Tile, part: number): C
 }
 
 /** The comparison on whole values, in the lanes of their lowest digits. */
-function compareValues(context: Context<PairsConfig>, tile: Tile): Comparison {
+function compareValues(context: Context<PairsConfig>, tile: Tile): Verdict {
   const { evaluator, config } = context;
   const { digitLanes, instances } = config.layout;
   let comparison = mergeDigits(evaluator, [0, config.digitParts], (part) => comparePart(context, tile, part));
   for (let steps = instances; steps < digitLanes * instances; steps *= 2) {
     const high = { sign: evaluator.rotate(comparison.sign, steps), equal: evaluator.rotate(comparison.equal, steps) };
-    comparison = merge(evaluator, high, comparison);
+    comparison = mergeVerdicts(evaluator, high, comparison);
   }
   return comparison;
 }
 
-function settleTies({ evaluator, config }: Context<PairsConfig>, { sign, equal }: Comparison, tie: Weight): Ciphertext {
+function settleTies({ evaluator, config }: Context<PairsConfig>, { sign, equal }: Verdict, tie: Weight): Ciphertext {
   if (config.strict || tie === 0) return sign;
   return evaluator.combine(
     {

@@ -5,8 +5,9 @@
 import { bitsFor } from "@blindrank/shared-protocol";
 import { type Context, times } from "../../circuit/context.ts";
 import { digitSpan, type Packing } from "../../circuit/packing.ts";
-import { type Comparison, compareDigit, mergeDigits } from "../../gadgets/compare.ts";
+import { compareDigit } from "../../gadgets/compare.ts";
 import { lowerForResult } from "../../gadgets/emit.ts";
+import { mergeDigits, type Verdict } from "../../gadgets/verdict.ts";
 import { type Grid, powerOfTwoAbove } from "../../matrix/grid.ts";
 import { type OutputLayout, type PairsConfig, picksValues } from "./config.ts";
 
@@ -61,7 +62,7 @@ export function settlesTies({ orderings, count, grid }: Packing & OutputLayout):
 }
 
 /** Where `equal` was not written, the sign stands in for it, and nothing uses that. */
-export function comparedBits(context: Context<PairsConfig>, part: number): Comparison {
+export function comparedBits(context: Context<PairsConfig>, part: number): Verdict {
   const sign = context.read("bits' sign", part);
   return { sign, equal: needsEqual(context.config, part) ? context.read("bits' equal", part) : sign };
 }

@@ -14,7 +14,7 @@ import { COST_RING } from "../../evaluator/cost.ts";
 import { digitsOf, sourceOf } from "../../inputs/registry.ts";
 import { storedPacking } from "../../inputs/stored.ts";
 import { tileHeight } from "../../matrix/tiles.ts";
-import { clientKnowsBits, type Problem, rankedOutputs } from "../../query/problem.ts";
+import { FEW_LEVELS, levelsOf, mayComeAsBits, type Problem, rankedOutputs } from "../../query/problem.ts";
 import type { Method, Search } from "../method.ts";
 import { designPairs } from "./budget.ts";
 import { compare, isDiagonal, isPadded } from "./comparison.ts";
@@ -144,8 +144,6 @@ export const PAIRS: Method<PairsConfig, PairTask> = {
 
 /** One tile of ring 2¹⁵. */
 const MAX_CROSSED_LENGTH = 128;
-/** Values of so few levels are quicker to count. */
-const FEW_LEVELS = 128;
 
 /** The same, from crossed bits. Only the way to the sign of a pair differs. */
 export const CROSSED: Method<PairsConfig, PairTask> = {
@@ -155,20 +153,13 @@ export const CROSSED: Method<PairsConfig, PairTask> = {
     outputs: PAIRS.can.outputs,
     layout: 4,
     maxLength: MAX_CROSSED_LENGTH,
-    when(problem) {
-      const { input, encryption } = problem.request;
-      return "batch" in input && input.batch === 1 && encryption === "secret" && clientKnowsBits(problem);
-    },
+    when: mayComeAsBits,
     summary: `all but count, histogram and mode, of one vector of up to ${MAX_CROSSED_LENGTH} values under the secret key that is not stored`,
   },
-  promising: ({ request: { input } }, _, rivalled) => !(rivalled && "levels" in input && input.levels <= FEW_LEVELS),
+  promising: (problem, _, rivalled) => !rivalled || levelsOf(problem) > FEW_LEVELS,
   *configs(problem, { ring, thorough }) {
     const { request, count } = problem;
-    const packing = crossedPacking(
-      gridFor(ring / 2, count),
-      count,
-      "levels" in request.input ? request.input.levels : 1,
-    );
+    const packing = crossedPacking(gridFor(ring / 2, count), count, levelsOf(problem));
     if (!packing || thorough) return;
     const outputs = rankedOutputs(problem);
     const config = designPairs(
