@@ -57,9 +57,11 @@ describe.each([3, 4, 5])("from %i limbs", (from) => {
     // The mask is drawn as the digits of Z + ⌊Q/2⌋, so the generator is made to give those of our numbers.
     const digit = (whole, limb) =>
       (mod(whole + half, Q) / primes.slice(0, limb).reduce((a, b) => a * b, 1n)) % primes[limb];
-    const draw = vi.spyOn(UniformStream.prototype, "limb");
+    const draw = vi.spyOn(UniformStream.prototype, "fill");
     onTestFinished(() => draw.mockRestore());
-    draw.mockImplementation(async (_, limb) => Uint32Array.from(wholes, (whole) => Number(digit(whole, limb))));
+    draw.mockImplementation(async (ring, out, _, limb) =>
+      ring.words(out).set(wholes.map((whole) => Number(digit(whole, limb)))),
+    );
     await withScratch(INSECURE_CHAIN, async (scratch) => {
       const [liftMask, [block]] = [await drawMask(scratch, from), scratch.take(1)];
       for (const limb of primes.keys()) {

@@ -34,7 +34,7 @@ export async function evaluate(
   evaluator.write("output", output);
   const program = evaluator.program();
 
-  const { ring, heap, encoder } = await createPrivateRing(chain, load);
+  const { ring, heap } = await createPrivateRing(chain, load);
   const newPair = (limbs: number): Pair => [heap.allocate(limbs), heap.allocate(limbs)];
   const result = newPair(output.limbs);
   const named = new Map([["output", result]]);
@@ -55,7 +55,7 @@ export async function evaluate(
   for (const block of blocks) ring.words(block).fill(0xdeadbeef);
   const room = new BlockList(blocks);
   const workspace = new Workspace(ring, { ...ALONE, size: teamSize }, room);
-  run(program, new EncryptedMachine(workspace, encoder, loaded, named));
+  run(program, new EncryptedMachine(workspace, loaded, named));
   const returned = new Set(room.allocate(blocks.length));
   if (!blocks.every((block) => returned.has(block))) throw new Error("The program did not give back its own blocks.");
   return unloadCiphertext(ring, result, output.scale);

@@ -29,3 +29,13 @@ export function unpack(out: usize, bytes: usize, n: u32, prime: u32): bool {
   }
   return i32x4.all_true(i32x4.lt_u(largest, i32x4.splat(prime)));
 }
+
+export function keepBelow(words: usize, count: u32, prime: u32): u32 {
+  let to = words;
+  for (let at = words; at < words + 4 * count; at += 4) {
+    const candidate = load<u32>(at) & MASK;
+    store<u32>(to, candidate);
+    to += ((candidate - prime) >> 31) << 2;
+  }
+  return u32((to - words) >> 2);
+}

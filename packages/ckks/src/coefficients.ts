@@ -29,10 +29,12 @@ function splitInto(highs: Uint32Array, lows: Uint32Array, coefficients: Float64A
     lows.fill(0);
   }
   for (let i = 0, at = 0; i < coefficients.length; i++, at += stride) {
-    const whole = Math.round(coefficients[i] / unit);
-    const upper = Math.floor(whole / HALF);
-    highs[at] = upper + HALF / 2;
-    lows[at] = whole - upper * HALF;
+    const exact = coefficients[i] / unit;
+    const upper = Math.floor(exact / HALF);
+    // Math.round would branch. This may reach HALF, which is then carried.
+    const lower = (exact - upper * HALF + 0.5) | 0;
+    highs[at] = (upper | 0) + (HALF >> 1) + (lower >> HALF_BITS);
+    lows[at] = lower & (HALF - 1);
   }
 }
 
@@ -49,8 +51,8 @@ export function splitCoefficients(
 }
 
 /**
- * Adds a secret or an error, in the split's units. It takes whole-number operations alone: rounding a double would
- * branch on the secret, and beside a large message it would drop the error.
+ * Adds a secret, in the split's units. It takes whole-number operations alone: rounding a double could
+ * branch on the secret.
  */
 export function addSmall(ring: Ring, { high, low }: SplitCoefficients, small: Int8Array): void {
   const highs = ring.words(high);

@@ -1,107 +1,158 @@
 import { SLOT_GENERATOR } from "./ring.ts";
 
+/** Complex numbers. */
+interface Points {
+  readonly real: Float64Array;
+  readonly imaginary: Float64Array;
+}
+
+// Each long loop is a function of its own: V8 optimises a loop while it first runs, and would have to start again at the
+// next one. And each reads a number only once, since V8 checks every access anew once any buffer has been detached.
+
+/** Writes exp(πi·j/period) at `from` + j, for j below `count`. */
+function fillRoots({ real, imaginary }: Points, from: number, count: number, period: number): void {
+  for (let j = 0; j < count; j++) {
+    real[from + j] = Math.cos((Math.PI * j) / period);
+    imaginary[from + j] = Math.sin((Math.PI * j) / period);
+  }
+}
+
+function bitReversal(count: number): Uint32Array {
+  const reversed = new Uint32Array(count);
+  for (let k = 1; k < count; k++) reversed[k] = (reversed[k >> 1] >> 1) | ((k & 1) * (count >> 1));
+  return reversed;
+}
+
+/** Where each slot lies in the bit-reversed transform. */
+function placesOf(reversed: Uint32Array): Uint32Array {
+  const [places, order] = [new Uint32Array(reversed.length), 4 * reversed.length];
+  for (let j = 0, exponent = 1; j < places.length; j++, exponent = (exponent * SLOT_GENERATOR) % order) {
+    places[j] = reversed[(exponent % 4 === 1 ? exponent : order - exponent) >> 2];
+  }
+  return places;
+}
+
+function scatter(real: Float64Array, places: Uint32Array, values: ArrayLike<number>, factor: number): void {
+  for (let j = 0; j < values.length; j++) real[places[j]] = values[j] * factor;
+}
+
+/** Multiplies each entry by its root, or by the conjugate for a `sign` of −1. */
+function twist({ real, imaginary }: Points, { real: cos, imaginary: sin }: Points, sign: number): void {
+  for (let j = 0; j < real.length; j++) {
+    const x = real[j];
+    const y = imaginary[j];
+    const c = cos[j];
+    const s = sign * sin[j];
+    real[j] = x * c - y * s;
+    imaginary[j] = x * s + y * c;
+  }
+}
+
+/** One layer of the transform, which takes natural order to bit-reversed. */
+function evaluate({ real, imaginary }: Points, { real: cos, imaginary: sin }: Points, gap: number): void {
+  for (let a = 0; a < real.length; a = (a + gap + 1) & ~gap) {
+    const b = a + gap;
+    const root = gap + (a & (gap - 1));
+    const x = real[a] - real[b];
+    const y = imaginary[a] - imaginary[b];
+    real[a] += real[b];
+    imaginary[a] += imaginary[b];
+    real[b] = x * cos[root] - y * sin[root];
+    imaginary[b] = x * sin[root] + y * cos[root];
+  }
+}
+
+/** Undoes the layer of gap 1, whose root is 1, but for a factor of 2. */
+function interpolateNeighbours(numbers: Float64Array): void {
+  for (let a = 0; a < numbers.length; a += 2) {
+    const x = numbers[a];
+    const y = numbers[a + 1];
+    numbers[a] = x + y;
+    numbers[a + 1] = x - y;
+  }
+}
+
+/** Undoes the layers of this gap and of twice that, but for a factor of 4. */
+function interpolate({ real, imaginary }: Points, { real: cos, imaginary: sin }: Points, gap: number): void {
+  for (let a = 0; a < real.length; a = (a + 3 * gap + 1) & ~(3 * gap)) {
+    const b = a + gap;
+    const c = b + gap;
+    const d = c + gap;
+    const root = gap + (a & (gap - 1));
+    const innerCos = cos[root];
+    const innerSin = sin[root];
+    const outerCos = cos[root + gap];
+    const outerSin = sin[root + gap];
+    const ax = real[a];
+    const ay = imaginary[a];
+    const bx = real[b] * innerCos + imaginary[b] * innerSin;
+    const by = imaginary[b] * innerCos - real[b] * innerSin;
+    const cx = real[c];
+    const cy = imaginary[c];
+    const dx = real[d] * innerCos + imaginary[d] * innerSin;
+    const dy = imaginary[d] * innerCos - real[d] * innerSin;
+    const sumX = (cx + dx) * outerCos + (cy + dy) * outerSin;
+    const sumY = (cy + dy) * outerCos - (cx + dx) * outerSin;
+    // The root of the differences is a quarter turn further.
+    const differenceX = (cy - dy) * outerCos - (cx - dx) * outerSin;
+    const differenceY = (dx - cx) * outerCos + (dy - cy) * outerSin;
+    real[a] = ax + bx + sumX;
+    imaginary[a] = ay + by + sumY;
+    real[b] = ax - bx + differenceX;
+    imaginary[b] = ay - by + differenceY;
+    real[c] = ax + bx - sumX;
+    imaginary[c] = ay + by - sumY;
+    real[d] = ax - bx - differenceX;
+    imaginary[d] = ay - by - differenceY;
+  }
+}
+
+function pointsIn(numbers: Float64Array): Points {
+  return { real: numbers.subarray(0, numbers.length / 2), imaginary: numbers.subarray(numbers.length / 2) };
+}
+
 /**
  * The canonical embedding: slot j of a polynomial is its value at ζ^(3ʲ), with ζ = exp(πi/n).
  *
  * At the n/2 points ζ^(4k+1), X^(n/2) is i, so coefficients j and j + n/2 fold into one complex number and one
  * transform of size n/2 is enough. The other points are their conjugates, where a real slot has the same value.
- *
- * Each long loop is a function of its own. V8 optimises a loop while it first runs, and would have to start again at
- * the next one.
  */
 export class Encoder {
-  readonly #slots: number;
-  /** cos and sin of πj/n, for j < n. */
-  readonly #cos: Float64Array;
-  readonly #sin: Float64Array;
-  /** Where each slot lies in the bit-reversed transform. */
-  readonly #place: Uint32Array;
+  /** ζʲ. */
+  readonly #twists: Points;
+  /** Those of the layer with some gap begin at that gap. */
+  readonly #roots: Points;
+  readonly #places: Uint32Array;
 
   constructor(ringDimension: number) {
-    const n = ringDimension;
-    this.#slots = n / 2;
-    this.#cos = new Float64Array(n);
-    this.#sin = new Float64Array(n);
-    for (let j = 0; j < n; j++) {
-      this.#cos[j] = Math.cos((Math.PI * j) / n);
-      this.#sin[j] = Math.sin((Math.PI * j) / n);
-    }
-    const reversed = new Uint32Array(n / 2);
-    for (let k = 1; k < n / 2; k++) reversed[k] = (reversed[k >> 1] >> 1) | (k & 1 ? n / 4 : 0);
-    this.#place = new Uint32Array(n / 2);
-    for (let j = 0, exponent = 1; j < n / 2; j++, exponent = (exponent * SLOT_GENERATOR) % (2 * n)) {
-      this.#place[j] = reversed[(exponent % 4 === 1 ? exponent : 2 * n - exponent) >> 2];
-    }
+    const slots = ringDimension >> 1;
+    this.#twists = pointsIn(new Float64Array(ringDimension));
+    this.#roots = pointsIn(new Float64Array(ringDimension));
+    fillRoots(this.#twists, 0, slots, ringDimension);
+    for (let gap = 1; gap < slots; gap <<= 1) fillRoots(this.#roots, gap, gap, gap);
+    this.#places = placesOf(bitReversal(slots));
   }
 
   /** The unrounded coefficients of the polynomial whose slots are `values` times `scale`. */
   encode(values: ArrayLike<number>, scale: number): Float64Array {
-    const slots = this.#slots;
+    const slots = this.#places.length;
     const coefficients = new Float64Array(2 * slots);
-    const real = coefficients.subarray(0, slots);
-    const imaginary = coefficients.subarray(slots);
-    this.#scatter(real, values, scale);
-    for (let gap = 1; gap < slots; gap <<= 1) this.#interpolate(real, imaginary, gap);
-    this.#twist(real, imaginary, -1);
+    const points = pointsIn(coefficients);
+    const oddLayers = Math.log2(slots) & 1;
+    scatter(points.real, this.#places, values, scale / slots);
+    if (oddLayers) interpolateNeighbours(points.real);
+    for (let gap = 1 + oddLayers; gap < slots; gap <<= 2) interpolate(points, this.#roots, gap);
+    twist(points, this.#twists, -1);
     return coefficients;
   }
 
   /** The real parts of the slots, divided by `scale`. It works in `coefficients`, and leaves them wiped. */
   decode(coefficients: Float64Array, scale: number): Float64Array {
-    const real = coefficients.subarray(0, this.#slots);
-    const imaginary = coefficients.subarray(this.#slots);
-    this.#twist(real, imaginary, 1);
-    for (let gap = this.#slots / 2; gap >= 1; gap >>= 1) this.#evaluate(real, imaginary, gap);
-    const slots = real.map((_, j) => real[this.#place[j]] / scale);
+    const points = pointsIn(coefficients);
+    twist(points, this.#twists, 1);
+    for (let gap = this.#places.length >> 1; gap >= 1; gap >>= 1) evaluate(points, this.#roots, gap);
+    const slots = points.real.map((_, j) => points.real[this.#places[j]] / scale);
     coefficients.fill(0);
     return slots;
-  }
-
-  #scatter(real: Float64Array, values: ArrayLike<number>, scale: number): void {
-    for (let j = 0; j < values.length; j++) real[this.#place[j]] = (values[j] * scale) / real.length;
-  }
-
-  /** Multiplies entry j by ζ^(±j). */
-  #twist(real: Float64Array, imaginary: Float64Array, sign: number): void {
-    for (let j = 0; j < real.length; j++) {
-      const x = real[j];
-      const sin = sign * this.#sin[j];
-      real[j] = x * this.#cos[j] - imaginary[j] * sin;
-      imaginary[j] = x * sin + imaginary[j] * this.#cos[j];
-    }
-  }
-
-  /** One layer of the transform, which takes natural order to bit-reversed. */
-  #evaluate(real: Float64Array, imaginary: Float64Array, gap: number): void {
-    const cos = this.#cos;
-    const sin = this.#sin;
-    const stride = (cos.length / gap) | 0;
-    for (let a = 0; a < real.length; a = (a + gap + 1) & ~gap) {
-      const b = a + gap;
-      const angle = (a & (gap - 1)) * stride;
-      const x = real[a] - real[b];
-      const y = imaginary[a] - imaginary[b];
-      real[a] += real[b];
-      imaginary[a] += imaginary[b];
-      real[b] = x * cos[angle] - y * sin[angle];
-      imaginary[b] = x * sin[angle] + y * cos[angle];
-    }
-  }
-
-  /** Undoes `#evaluate`, but for a factor of 2. */
-  #interpolate(real: Float64Array, imaginary: Float64Array, gap: number): void {
-    const cos = this.#cos;
-    const sin = this.#sin;
-    const stride = (cos.length / gap) | 0;
-    for (let a = 0; a < real.length; a = (a + gap + 1) & ~gap) {
-      const b = a + gap;
-      const angle = (a & (gap - 1)) * stride;
-      const x = real[b] * cos[angle] + imaginary[b] * sin[angle];
-      const y = imaginary[b] * cos[angle] - real[b] * sin[angle];
-      real[b] = real[a] - x;
-      imaginary[b] = imaginary[a] - y;
-      real[a] += x;
-      imaginary[a] += y;
-    }
   }
 }

@@ -2,6 +2,7 @@ export {
   composeCoefficients,
   liftLimb,
   liftMixedRadix,
+  type SplitCoefficients,
   splitCoefficients,
   toMixedRadix,
 } from "./coefficients.ts";
@@ -16,9 +17,9 @@ export { type Chain, modulusBits, Parameters, RING_DIMENSIONS } from "./paramete
 export { nttPrimes, PRIME_BITS } from "./primes.ts";
 export { createPrivateRing } from "./private-ring.ts";
 export { encryptPublicly, encryptQuietly } from "./public-key.ts";
-export { fillTwiddles, galoisElement, type Polynomial, Ring, type Sum, type Twiddles } from "./ring.ts";
-export { randomSeed, sampleError, sampleTernary } from "./sampling.ts";
-export { type Scratch, withScratch } from "./scratch.ts";
+export { Form, fillTwiddles, galoisElement, type Polynomial, Ring, type Row, type Twiddles } from "./ring.ts";
+export { randomSeed, sampleTernary } from "./sampling.ts";
+export { type Scratch, useKernels, withScratch } from "./scratch.ts";
 export { sumPacked } from "./sums.ts";
 export { SEED_BYTES, UniformStream } from "./uniform.ts";
 export { drawWide } from "./wide.ts";

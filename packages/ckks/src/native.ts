@@ -57,7 +57,8 @@ export function nativeLoader(set?: InstructionSet): KernelLoader {
     };
     const bound = Object.entries(functions).map(([name, run]) => [
       name,
-      (...numbers: number[]) => run(view(), ...numbers),
+      // No kernel takes more. A list of any length would be slower, and much slower to optimise.
+      (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => run(view(), a, b, c, d, e, f, g),
     ]);
     return { ...(await loadKernels(memory)), ...Object.fromEntries(bound) } as Kernels;
   };

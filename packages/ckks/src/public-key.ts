@@ -29,8 +29,7 @@ export async function* encryptPublicly(
   for (const half of [0, 1]) {
     const noisy = scratch.noisy(half === 0 ? message : undefined);
     for (const [limb, block] of polynomial.entries()) {
-      const uniform = half === 1 && (await stream.limb(0, limb, ring.ringDimension, ring.primes[limb]));
-      if (uniform) ring.words(keyLimb).set(uniform);
+      if (half === 1) await stream.fill(ring, keyLimb, 0, limb);
       else ring.unpack(keyLimb, key.body, limb, limb);
       liftLimb(ring, block, limb, noisy);
       ring.sum(block, limb, { pairs: [[keyLimb, blinder[limb]]], scaled: [[block, 1]] });

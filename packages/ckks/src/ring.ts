@@ -1,7 +1,7 @@
 import { CkksError } from "./errors.ts";
 import { blockBytes } from "./heap.ts";
 import { type Address, type Kernels, MAX_ROWS } from "./kernels/kernels.ts";
-import { inverseMod, multiplyMod, powerMod } from "./modular.ts";
+import { inverseMod, multiplyMod, powerMod, reduce } from "./modular.ts";
 import { packedBytes } from "./packing.ts";
 import type { Chain } from "./parameters.ts";
 import { primitiveRoot } from "./primes.ts";
@@ -16,11 +16,33 @@ export interface Sum {
   constant?: number;
 }
 
-/** Σ xᵢ·scalarsᵢ in one limb, to be written to `out`. */
+/** A `Sum` in all limbs. A term is zero in those that its first polynomial lacks. */
+export class Form {
+  /** a, b, a, b and so on. */
+  readonly pairs: Polynomial[] = [];
+  readonly scaled: Polynomial[] = [];
+  /** One for each of `scaled`: a whole number of any size. */
+  readonly weights: number[] = [];
+  /** One for each limb, as far as there are any. */
+  readonly constants: number[] = [];
+
+  addPair(a: Polynomial, b: Polynomial): this {
+    this.pairs.push(a, b);
+    return this;
+  }
+
+  addScaled(x: Polynomial, weight = 1): this {
+    this.scaled.push(x);
+    this.weights.push(weight);
+    return this;
+  }
+}
+
+/** Σ xᵢ·scalarsᵢ / 2³² in one limb, to be written to `out`. */
 export interface Row {
   readonly out: Address;
   readonly limb: number;
-  readonly scalars: readonly number[];
+  readonly scalars: ArrayLike<number>;
 }
 
 /** The two twiddle tables of each prime. Threads on one memory share them. */
@@ -110,6 +132,27 @@ export class Ring implements Chain {
     this.#kernels.sumProducts(out, this.ringDimension, q, this.#terms, pairs.length, at / 2, start);
   }
 
+  /** As `sum`, with nothing to build for each limb. */
+  sumAt(out: Address, limb: number, { pairs, scaled, weights, constants }: Form): void {
+    const q = this.primes[limb];
+    const radix = this.radix[limb];
+    const terms = this.#table();
+    let at = 0;
+    for (let i = 0; i < pairs.length; i += 2) {
+      if (limb >= pairs[i].length) continue;
+      terms[at++] = pairs[i][limb];
+      terms[at++] = pairs[i + 1][limb];
+    }
+    const pairCount = at >> 1;
+    for (let i = 0; i < scaled.length; i++) {
+      if (limb >= scaled[i].length) continue;
+      terms[at++] = scaled[i][limb];
+      terms[at++] = weights[i] === 1 ? radix : multiplyMod(reduce(weights[i], q), radix, q);
+    }
+    const start = limb < constants.length ? multiplyMod(constants[limb], radix, q) : 0;
+    this.#kernels.sumProducts(out, this.ringDimension, q, this.#terms, pairCount, at >> 1, start);
+  }
+
   /** Several sums over the same `blocks`, which are read once for every `MAX_ROWS` of them. */
   combine(blocks: readonly Address[], rows: readonly Row[]): void {
     const table = this.#table();
@@ -119,10 +162,10 @@ export class Ring implements Chain {
       const height = Math.min(MAX_ROWS, rows.length - first);
       for (let row = 0, at = count; row < height; row++) {
         const { out, limb, scalars } = rows[first + row];
-        const q = this.primes[limb];
-        table[at++] = out;
-        table[at++] = q;
-        for (let i = 0; i < count; i++) table[at++] = multiplyMod(scalars[i], this.radix[limb], q);
+        table[at] = out;
+        table[at + 1] = this.primes[limb];
+        table.set(scalars, at + 2);
+        at += 2 + count;
       }
       this.#kernels.combineRows(this.ringDimension, this.#terms, count, height);
     }
@@ -132,11 +175,15 @@ export class Ring implements Chain {
   roundFractions(out: Address, blocks: readonly Address[], limbs: readonly number[], from: number, to: number): void {
     const terms = this.#table();
     const floats = new Float32Array(terms.buffer, terms.byteOffset, terms.length);
-    blocks.forEach((block, i) => {
-      terms[2 * i] = block;
+    for (let i = 0; i < blocks.length; i++) {
+      terms[2 * i] = blocks[i];
       floats[2 * i + 1] = 1 / this.primes[limbs[i]];
-    });
+    }
     this.#kernels.roundFractions(out, from, to, this.#terms, blocks.length);
+  }
+
+  addErrors(high: Address, low: Address, heads: Address, tails: Address): void {
+    this.#kernels.addErrors(high, low, heads, tails, this.ringDimension);
   }
 
   /** The table with which `permute` applies the `galoisElement` of `steps`. */
@@ -163,6 +210,19 @@ export class Ring implements Chain {
     if (!this.#kernels.unpack(out, staged.byteOffset, this.ringDimension, q)) {
       throw new CkksError(`a residue is not below its prime, ${q}`);
     }
+  }
+
+  /** Goes on filling a block that has `filled` residues, with those of the 30-bit `words` that are below the limb's prime. */
+  sift(out: Address, filled: number, words: Uint32Array, limb: number): number {
+    const block = this.words(out);
+    let kept = filled;
+    for (let used = 0; kept < block.length && used < words.length; ) {
+      const next = words.subarray(used, used + block.length - kept);
+      block.set(next, kept);
+      kept += this.#kernels.keepBelow(out + 4 * kept, next.length, this.primes[limb]);
+      used += next.length;
+    }
+    return kept;
   }
 
   /** This ring's own block with its padding, without which a tiny ring would have no room for a kernel's table. */

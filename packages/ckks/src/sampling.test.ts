@@ -1,6 +1,6 @@
 import { createCipheriv } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { randomSeed, sampleError, sampleTernary } from "./index.ts";
+import { Parameters, randomSeed, sampleTernary, withScratch } from "./index.ts";
 
 const COUNT = 2 ** 18;
 /** A normal statistic passes 8 deviations once in 10¹⁵, so all checks here together fail less than once in 10⁹. */
@@ -23,8 +23,22 @@ function expectErrorVariance(samples) {
   expect(Math.abs(variance / 10.5 - 1)).toBeLessThan(DEVIATIONS * Math.sqrt(2 / samples.length));
 }
 
-describe("the error", () => {
-  const error = sampleError(COUNT);
+const N = 2 ** 16;
+const chain = { ringDimension: N, primes: Parameters.standard(N).primes.slice(0, 1) };
+
+/** The errors of several encryptions of zero, one after the other. */
+function sampleErrors() {
+  return withScratch(chain, async (scratch) =>
+    Array.from({ length: COUNT / N }, () => {
+      const { high, low } = scratch.noisy();
+      const [highs, lows] = [high, low].map((block) => scratch.ring.words(block));
+      return Array.from(lows, (word, i) => (highs[i] - 2 ** 28) * 2 ** 29 + word);
+    }),
+  ).then((errors) => Int32Array.from(errors.flat()));
+}
+
+describe("the error", async () => {
+  const error = await sampleErrors();
 
   test("has mean 0 and variance 10.5, and stays within ±21", () => {
     expect(Math.abs(error.reduce((sum, x) => sum + x, 0))).toBeLessThan(DEVIATIONS * Math.sqrt(10.5 * COUNT));
@@ -44,12 +58,11 @@ describe("the error", () => {
 
   test("is as wide in every stretch, though randomness comes in pieces", () => {
     for (let at = 0; at < COUNT; at += 4096) expectErrorVariance(error.subarray(at, at + 4096));
-    expectErrorVariance(sampleError(8192 + 4096).subarray(8192));
   });
 
-  test("repeats neither itself nor an earlier error", () => {
-    for (const lag of [1, 2, 8192, 16_384]) expectUncorrelated(error, error.subarray(lag), 10.5);
-    expectUncorrelated(error, sampleError(COUNT), 10.5);
+  test("repeats neither itself nor an earlier error", async () => {
+    for (const lag of [1, 2, 8192, 16_384, N]) expectUncorrelated(error, error.subarray(lag), 10.5);
+    expectUncorrelated(error, await sampleErrors(), 10.5);
   });
 });
 

@@ -3,8 +3,6 @@ import { SEED_BYTES, UniformStream } from "./uniform.ts";
 
 /** `getRandomValues` fills no more than 65,536 bytes at once. */
 const WORDS_PER_DRAW = 16_384;
-/** 21 coin flips minus 21 more: variance 10.5, so σ ≈ 3.24. */
-const COINS = 2 ** 21 - 1;
 /** The largest multiple of 3 that the stream can draw below, so that residues modulo 3 are exactly uniform. */
 const TERNARY_RANGE = 2 ** 30 - 1;
 
@@ -17,21 +15,6 @@ export function fillRandomly(words: Uint32Array): Uint32Array {
   for (let at = 0; at < words.length; at += WORDS_PER_DRAW)
     crypto.getRandomValues(words.subarray(at, at + WORDS_PER_DRAW) as Uint32Array<ArrayBuffer>);
   return words;
-}
-
-function countOnes(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555);
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
-
-/** The centred binomial distribution. */
-export function sampleError(count: number): Int8Array {
-  const words = fillRandomly(new Uint32Array(2 * count));
-  const error = new Int8Array(count);
-  for (let i = 0; i < count; i++) error[i] = countOnes(words[2 * i] & COINS) - countOnes(words[2 * i + 1] & COINS);
-  words.fill(0);
-  return error;
 }
 
 /** For x below 2³⁰, without a division, whose time can depend on x. 2¹⁶ is 1 modulo 3, and 43,691 is ⌈2¹⁷/3⌉. */

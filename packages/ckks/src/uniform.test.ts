@@ -1,6 +1,7 @@
 import { createCipheriv } from "node:crypto";
 import { expect, test } from "vitest";
 import { Parameters } from "./parameters.ts";
+import { createPrivateRing } from "./private-ring.ts";
 import { SEED_BYTES, UniformStream } from "./uniform.ts";
 
 const SEED = Uint8Array.from({ length: SEED_BYTES }, (_, i) => i);
@@ -61,4 +62,26 @@ test("no two limbs, polynomials or seeds share any of the stream", async () => {
     }
   }
   expect(neighbours.size).toBe(2 * 16 * 1023);
+});
+
+// The last two are primes at which most words are dropped, and a draw is often too short.
+test.each([
+  [1024, primes.at(-1)],
+  [64, 7340033],
+  [32, 786433],
+])("the kernels fill a block of %i with the same residues modulo %i, and nothing beyond it", async (n, q) => {
+  const { ring, heap } = await createPrivateRing({ ringDimension: n, primes: [q, q] });
+  const [block] = heap.allocate(1);
+  for (let index = 0; index < 8; index++) {
+    await stream.fill(ring, block, index, 1);
+    expect([...ring.words(block)]).toEqual([...(await stream.limb(index, 1, n, q))]);
+    expect(ring.words(block + 4 * n).some(Boolean)).toBe(false);
+  }
+});
+
+test("a limb that was drawn ahead is not written twice, which would give zeros", async () => {
+  const { ring, heap } = await createPrivateRing({ ringDimension: 32, primes });
+  const [fill, [block]] = [await stream.filler(ring, 0, 0), heap.allocate(1)];
+  await fill(block);
+  await expect(fill(block)).rejects.toThrow(/only once/);
 });

@@ -1,4 +1,6 @@
+import type { Address } from "./kernels/kernels.ts";
 import { PRIME_BITS } from "./primes.ts";
+import type { Ring } from "./ring.ts";
 
 export const SEED_BYTES = 32;
 
@@ -45,19 +47,44 @@ export class UniformStream {
    * big-endian 32-bit words, so no two limbs share any of the stream. Each little-endian word gives its low 30 bits.
    */
   async limb(index: number, limb: number, ringDimension: number, q: number): Promise<Uint32Array> {
-    const bytes = AES_BLOCK_BYTES * Math.ceil((ringDimension * RANGE) / q / 4 + SPARE_BLOCKS);
-    if (zeros.length < bytes) zeros = new Uint8Array(bytes);
     const draw = async (round: number): Promise<Uint32Array> => {
-      const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
-      for (const [i, word] of [index, limb, round].entries()) counter.setUint32(4 * i, word);
-      const stream = await this.#cipher(counter, zeros.subarray(0, bytes));
-      return new Uint32Array(stream, 0, keepBelow(new Int32Array(stream, 0, bytes / 4), q));
+      const words = await this.#draw([index, limb, round], ringDimension, q);
+      return words.subarray(0, keepBelow(new Int32Array(words.buffer, 0, words.length), q));
     };
     let residues = await draw(0);
     for (let round = 1; residues.length < ringDimension; round++) {
       residues = Uint32Array.from([...residues, ...(await draw(round))]);
     }
     return residues.subarray(0, ringDimension);
+  }
+
+  /** The same limb, written to a block by the kernels. It leaves no other copy. */
+  async fill(ring: Ring, out: Address, index: number, limb: number): Promise<void> {
+    return (await this.filler(ring, index, limb))(out);
+  }
+
+  /** `fill` in two steps, of which the first touches no block, and so can run ahead. */
+  async filler(ring: Ring, index: number, limb: number): Promise<(out: Address) => Promise<void>> {
+    const draw = (round: number): Promise<Uint32Array> =>
+      this.#draw([index, limb, round], ring.ringDimension, ring.primes[limb]);
+    const drawn = [await draw(0)];
+    return async (out) => {
+      const first = drawn.pop();
+      if (!first) throw new Error("A limb can be written only once, since its stream is wiped.");
+      for (let round = 0, filled = 0; filled < ring.ringDimension; round++) {
+        const words = round === 0 ? first : await draw(round);
+        filled = ring.sift(out, filled, words, limb);
+        words.fill(0);
+      }
+    };
+  }
+
+  async #draw(counterWords: readonly number[], ringDimension: number, q: number): Promise<Uint32Array> {
+    const bytes = AES_BLOCK_BYTES * Math.ceil((ringDimension * RANGE) / q / 4 + SPARE_BLOCKS);
+    if (zeros.length < bytes) zeros = new Uint8Array(bytes);
+    const counter = new DataView(new ArrayBuffer(AES_BLOCK_BYTES));
+    for (let i = 0; i < counterWords.length; i++) counter.setUint32(4 * i, counterWords[i]);
+    return new Uint32Array(await this.#cipher(counter, zeros.subarray(0, bytes)), 0, bytes / 4);
   }
 }
 

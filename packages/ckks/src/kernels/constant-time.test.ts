@@ -50,6 +50,9 @@ test.each([128, 256])("no branch and no address in a kernel depends on a residue
     ring.combine([x, x, x], [{ out, limb: 0, scalars: [2, 3, 5] }]);
     ring.roundFractions(out, [x, x], [0, 0], 0, n);
     ring.permute(out, x, table);
+    ring.addErrors(out, out, x, x);
+    // Words that are kept, whatever they are.
+    ring.sift(out, 0, ring.words(x).slice(), 0);
     ring.pack(bytes, 0, x);
     ring.unpack(out, bytes, 0, 0);
     return trace.join();

@@ -41,6 +41,11 @@ export interface Kernels {
   combineRows(n: number, table: Address, count: number, height: number): void;
   /** Σ xᵢ·rᵢ, rounded, at places [from, to), multiples of `TILE`. `terms` holds `count` pairs (address, 32-bit float). */
   roundFractions(out: Address, from: number, to: number, terms: Address, count: number): void;
+  /**
+   * Adds to each number high·2²⁹ + low the ones among the low 21 bits of its word of `heads`, less those of `tails`.
+   * It takes whole-number operations alone: beside a large message, a double would drop the error.
+   */
+  addErrors(high: Address, low: Address, heads: Address, tails: Address, n: number): void;
   /** The table with which `permute` applies X → X^element to a transformed vector. */
   buildPermutation(out: Address, n: number, element: number): void;
   /** `out` must differ from `source`. */
@@ -49,6 +54,11 @@ export interface Kernels {
   pack(bytes: Address, source: Address, n: number): void;
   /** Undoes `pack`, and tells whether every residue is below q. */
   unpack(out: Address, bytes: Address, n: number, q: number): 0 | 1;
+  /**
+   * Cuts any number of words to their low 30 bits, moves those below q to the front, and counts them. Its addresses
+   * tell which words were dropped, and nothing of those that are kept.
+   */
+  keepBelow(words: Address, count: number, q: number): number;
 }
 
 /** Gives kernels that work on this memory, however it grows. */

@@ -35,12 +35,9 @@ export async function encryptInto(
   const { ring } = scratch;
   const noisy = scratch.noisy(message);
   const [product, sum] = scratch.take(2);
-  const uniform = secret.map((_, limb) => async () => ({
-    limb,
-    c1: await stream.limb(index, limb, ring.ringDimension, ring.primes[limb]),
-  }));
-  for await (const { limb, c1 } of inOrder(uniform, LIMBS_AHEAD)) {
-    ring.words(product).set(c1);
+  const uniform = secret.map((_, limb) => async () => ({ limb, fill: await stream.filler(ring, index, limb) }));
+  for await (const { limb, fill } of inOrder(uniform, LIMBS_AHEAD)) {
+    await fill(product);
     ring.sum(product, limb, { pairs: [[product, secret[limb]]] });
     liftLimb(ring, sum, limb, noisy);
     ring.sum(sum, limb, { scaled: [[sum, 1], [product, ring.primes[limb] - 1], ...(extra?.(limb) ?? [])] });

@@ -11,12 +11,6 @@ export async function drawMask(scratch: Scratch, limbs: number): Promise<(out: A
   const stream = await UniformStream.from(seed).finally(() => seed.fill(0));
   const digits = scratch.take(limbs);
   // Uniform digits of the mixed radix are a uniform number, so none has to be converted.
-  await Promise.all(
-    digits.map(async (block, limb) => {
-      const residues = await stream.limb(0, limb, ring.ringDimension, ring.primes[limb]);
-      ring.words(block).set(residues);
-      new Uint8Array(residues.buffer).fill(0);
-    }),
-  );
+  for (const [limb, block] of digits.entries()) await stream.fill(ring, block, 0, limb);
   return (out, limb) => liftMixedRadix(ring, out, limb, digits);
 }

@@ -101,9 +101,7 @@ export class SecretKey implements KeyHolder {
       const stream = seed && (await UniformStream.from(seed));
       const [c1, ...message] = scratch.take(limbs + 1);
       for (const [limb, block] of message.entries()) {
-        const q = ring.primes[limb];
-        const uniform = await stream?.limb(0, limb, ring.ringDimension, q);
-        if (uniform) ring.words(c1).set(uniform);
+        if (stream) await stream.fill(ring, c1, 0, limb);
         else ring.unpack(c1, body, limbs + limb, limb);
         ring.unpack(block, body, limb, limb);
         ring.sum(block, limb, { pairs: [[c1, secret[limb]]], scaled: [[block, 1]] });

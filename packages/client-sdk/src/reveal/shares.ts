@@ -89,11 +89,7 @@ async function uniformPolynomial(scratch: Scratch, seed: Uint8Array, limbs: numb
   const { ring } = scratch;
   const stream = await UniformStream.from(seed).finally(() => seed.fill(0));
   const polynomial = scratch.take(limbs);
-  for (const [limb, block] of polynomial.entries()) {
-    const residues = await stream.limb(0, limb, ring.ringDimension, ring.primes[limb]);
-    ring.words(block).set(residues);
-    new Uint8Array(residues.buffer).fill(0);
-  }
+  for (const [limb, block] of polynomial.entries()) await stream.fill(ring, block, 0, limb);
   return polynomial;
 }
 

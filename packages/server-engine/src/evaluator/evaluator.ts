@@ -94,8 +94,9 @@ export class Evaluator {
 
   combine({ products = [], terms = [], offset = 0 }: Combination, target: Target = {}): Ciphertext {
     const { drop = 0 } = target;
-    const inputs = [...products.flat(), ...terms.map(([x]) => x)];
-    const limbs = Math.min(target.limbs ?? Number.POSITIVE_INFINITY, ...inputs.map((x) => x.limbs));
+    let limbs = target.limbs ?? Number.POSITIVE_INFINITY;
+    for (const product of products) limbs = Math.min(limbs, product[0].limbs, product[1].limbs);
+    for (const term of terms) limbs = Math.min(limbs, term[0].limbs);
     if (limbs - drop < 1) throw new OutOfPrimes();
     const divisor = this.divisor(limbs, drop);
     const wanted = target.scale === undefined ? undefined : target.scale * divisor;

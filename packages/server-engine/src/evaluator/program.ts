@@ -91,7 +91,11 @@ export function operands(step: Step): Register[] {
   if (step.kind === "read") return [];
   if (step.kind === "refresh") return [step.source, ...(step.reply ?? [])];
   if (step.kind !== "combine") return [step.source];
-  return [...step.products.flat(), ...step.scaled.map(([x]) => x), ...step.masked.map(([x]) => x)];
+  const registers: Register[] = [];
+  for (const product of step.products) registers.push(product[0], product[1]);
+  for (const term of step.scaled) registers.push(term[0]);
+  for (const term of step.masked) registers.push(term[0]);
+  return registers;
 }
 
 /** Walks backwards, so the first use that it meets of each register is the last one to run. */

@@ -1,29 +1,31 @@
-import { type Address, Encoder, liftLimb, multiplyMod, reduce, type Sum, splitCoefficients } from "@blindrank/ckks";
+import {
+  type Address,
+  Form,
+  liftLimb,
+  multiplyMod,
+  type Polynomial,
+  reduce,
+  type SplitCoefficients,
+  splitCoefficients,
+} from "@blindrank/ckks";
 import { keyUseOf, routeOf } from "../key-use.ts";
-import type { Combine, Machine, Plaintext, Read, Refresh, Rotate, Slots, Write } from "../program.ts";
-import { buildAndDivide, type LimbSums, type Tail } from "./division.ts";
+import type { Combine, Machine, Plaintext, Read, Refresh, Rotate, Write } from "../program.ts";
+import { operands as operandsOf } from "../program.ts";
+import { range } from "./basis.ts";
+import { buildAndDivide, type Sums, type Tail } from "./division.ts";
 import { type SwitchingKey, specialLimbsOf, switchKey } from "./key-switch.ts";
 import { unmask } from "./lift.ts";
+import { coefficientsOf } from "./plaintexts.ts";
 import { allocatePair, type Pair, type Workspace } from "./workspace.ts";
 
-function valuesOf(slots: Slots, count: number): Float64Array {
-  const values = new Float64Array(count);
-  for (let slot = 0; slot < count; slot++) values[slot] = slots(slot);
-  return values;
-}
-
-const smallEncoders = new Map<number, Encoder>();
-
-function smallEncoder(ringDimension: number): Encoder {
-  const encoder = smallEncoders.get(ringDimension) ?? new Encoder(ringDimension);
-  smallEncoders.set(ringDimension, encoder);
-  return encoder;
+/** With the tail's blocks at their limbs. Those in between are never read. */
+function withTail(polynomial: Polynomial, tail: Tail | undefined): Polynomial {
+  return tail ? polynomial.concat(range(polynomial.length, tail.limbs[0]), tail.blocks) : polynomial;
 }
 
 /** Runs programs on real ciphertexts. Every member of a team runs the whole program. */
 export class EncryptedMachine implements Machine<Pair> {
   readonly #space: Workspace;
-  readonly #encoder: Encoder;
   readonly #keys: readonly SwitchingKey[];
   readonly #named: ReadonlyMap<string, Pair>;
   readonly #borrowed: ReadonlySet<Pair>;
@@ -34,9 +36,8 @@ export class EncryptedMachine implements Machine<Pair> {
   readonly #tails = new Map<Pair, Tail>();
 
   /** `named` holds every value that the program reads or writes. */
-  constructor(space: Workspace, encoder: Encoder, keys: readonly SwitchingKey[], named: ReadonlyMap<string, Pair>) {
+  constructor(space: Workspace, keys: readonly SwitchingKey[], named: ReadonlyMap<string, Pair>) {
     this.#space = space;
-    this.#encoder = encoder;
     this.#keys = keys;
     this.#named = named;
     this.#borrowed = new Set(named.values());
@@ -62,13 +63,13 @@ export class EncryptedMachine implements Machine<Pair> {
   free(pair: Pair): void {
     if (this.#borrowed.has(pair)) return;
     this.#dropTail(pair);
-    this.#space.allocator.free(pair.flat());
+    for (const polynomial of pair) this.#space.allocator.free(polynomial);
   }
 
   combine(step: Combine, registers: readonly Pair[]): Pair {
     const space = this.#space;
-    const { limbs, drop, products, scaled, masked } = step;
-    const operands = [...products.flat(), ...[...scaled, ...masked].map(([x]) => x)].map((x) => registers[x]);
+    const { limbs, drop, products, masked } = step;
+    const operands = operandsOf(step).map((x) => registers[x]);
     const onlyAdds = drop + products.length + masked.length === 0;
     const special = onlyAdds ? operands.map((pair) => this.#tails.get(pair)).find(Boolean)?.limbs : undefined;
     for (const pair of operands) this.#settleUnless(pair, special);
@@ -79,11 +80,10 @@ export class EncryptedMachine implements Machine<Pair> {
       const linear = this.#linearPart(step, registers);
       const [key] = this.#route(step);
       if (key) {
-        const source = (out: Address, limb: number): void =>
-          space.ring.sum(out, limb, {
-            pairs: products.map(([a, b]) => [registers[a][1][limb], registers[b][1][limb]]),
-          });
-        switchKey(space, { key, results, drop, source, addend: (limb) => (limb < limbs ? linear(limb) : [{}, {}]) });
+        const squares = new Form();
+        for (const [a, b] of products) squares.addPair(registers[a][1], registers[b][1]);
+        const source = (out: Address, limb: number): void => space.ring.sumAt(out, limb, squares);
+        switchKey(space, { key, results, drop, source, addend: linear });
         return;
       }
       buildAndDivide(space, linear, { results, drop });
@@ -127,14 +127,13 @@ export class EncryptedMachine implements Machine<Pair> {
       const [table, moved] = space.own(2);
       ring.buildRotation(table, key.spec.rotation);
       const source = (out: Address, limb: number): void => ring.permute(out, pair[1][limb], table);
-      const addend: LimbSums = (limb) => {
-        // Without a tail, P·c0 is zero in the special limbs.
-        const c0 = limb < limbs ? pair[0][limb] : this.#tails.get(pair)?.blocks[limb - special[0]];
-        if (c0 === undefined) return [{}, {}];
-        ring.permute(moved, c0, table);
-        return [{ scaled: [[moved, 1]] }, {}];
+      // Without a tail, P·c0 is zero in the special limbs.
+      const c0 = withTail(pair[0].slice(0, limbs), this.#tails.get(pair));
+      const prepare = (limb: number): void => {
+        if (limb < c0.length) ring.permute(moved, c0[limb], table);
       };
-      switchKey(space, { key, results, tail, source, addend });
+      const forms = [new Form().addScaled(c0.map(() => moved)), new Form()];
+      switchKey(space, { key, results, tail, source, addend: { forms, prepare } });
     });
     return results;
   }
@@ -152,59 +151,52 @@ export class EncryptedMachine implements Machine<Pair> {
 
   #sumTails({ limbs, blocks }: Tail, { scaled }: Combine, registers: readonly Pair[]): void {
     const { ring, team } = this.#space;
-    team.forEach(limbs.length, (i) => {
-      const terms = scaled.flatMap(([x, scalar]) => {
-        const block = this.#tails.get(registers[x])?.blocks[i];
-        return block === undefined ? [] : [[block, reduce(scalar, ring.primes[limbs[i]])] as const];
-      });
-      ring.sum(blocks[i], limbs[i], { scaled: terms });
-    });
+    const form = new Form();
+    for (const [x, scalar] of scaled) form.addScaled(withTail([], this.#tails.get(registers[x])), scalar);
+    team.forEach(limbs.length, (i) => ring.sumAt(blocks[i], limbs[i], form));
   }
 
   /** Does the division that a rotation put off, unless the tail is over just these special limbs. */
   #settleUnless(pair: Pair, special?: readonly number[]): void {
     const tail = this.#tails.get(pair);
     if (!tail || String(tail.limbs) === String(special)) return;
-    const sums: LimbSums = (limb) => [{ scaled: [[pair[0][limb] ?? tail.blocks[tail.limbs.indexOf(limb)], 1]] }];
-    this.#space.scope(() => buildAndDivide(this.#space, sums, { results: [pair[0]], special: tail.limbs }));
+    const forms = [new Form().addScaled(withTail(pair[0], tail))];
+    this.#space.scope(() => buildAndDivide(this.#space, { forms }, { results: [pair[0]], special: tail.limbs }));
     this.#dropTail(pair);
   }
 
-  /** Encodes once, and then gives one limb at a time, always in the same block. */
-  #encode({ slots, scale }: Plaintext): (limb: number) => Address {
-    const { ring } = this.#space;
-    const values = valuesOf(slots, slots.period ?? ring.ringDimension / 2);
-    // Slots that repeat are those of a smaller ring.
-    const encoder = slots.period ? smallEncoder(2 * slots.period) : this.#encoder;
-    const [high, low, out] = this.#space.own(3);
-    const split = splitCoefficients(ring, encoder.encode(values, scale), high, low);
-    return (limb) => {
-      liftLimb(ring, out, limb, split, ring.radix[limb]);
-      return out;
-    };
-  }
-
   /** All of a combination but the part that multiplies s². */
-  #linearPart(step: Combine, registers: readonly Pair[]): LimbSums {
+  #linearPart({ limbs, products, scaled, masked, offset, constant }: Combine, registers: readonly Pair[]): Sums {
     const { ring } = this.#space;
-    const masks = step.masked.map(([, plaintext]) => this.#encode(plaintext));
-    const offset = step.offset && this.#encode(step.offset);
-    return (limb) => {
-      const q = ring.primes[limb];
-      const at = (register: number, half: number): Address => registers[register][half][limb];
-      const maskLimbs = masks.map((mask) => mask(limb));
-      const [first, second] = [0, 1].map((half) => ({
-        pairs: step.masked.map(([x], i): [Address, Address] => [at(x, half), maskLimbs[i]]),
-        scaled: step.scaled.map(([x, scalar]): [Address, number] => [at(x, half), reduce(scalar, q)]),
-        constant: 0,
-      })) satisfies Sum[];
-      for (const [a, b] of step.products) {
-        first.pairs.push([at(a, 0), at(b, 0)]);
-        second.pairs.push([at(a, 0), at(b, 1)], [at(a, 1), at(b, 0)]);
-      }
-      if (offset) first.scaled.push([offset(limb), 1]);
-      first.constant = multiplyMod(reduce(step.constant, q), ring.radix[limb], q);
-      return [first, second];
+    const forms = [new Form(), new Form()];
+    const part = (register: number, half: number): Polynomial => registers[register][half].slice(0, limbs);
+    const plaintexts: { split: SplitCoefficients; out: Address }[] = [];
+    // It is encoded once, and then comes one limb at a time, always in the same block.
+    const encoded = (plaintext: Plaintext): Polynomial => {
+      const [high, low, out] = this.#space.own(3);
+      plaintexts.push({
+        split: splitCoefficients(ring, coefficientsOf(plaintext, ring.ringDimension), high, low),
+        out,
+      });
+      return range(0, limbs).fill(out);
     };
+    for (const [a, b] of products) {
+      forms[0].addPair(part(a, 0), part(b, 0));
+      forms[1].addPair(part(a, 0), part(b, 1)).addPair(part(a, 1), part(b, 0));
+    }
+    for (const [x, plaintext] of masked) {
+      const mask = encoded(plaintext);
+      for (const half of [0, 1]) forms[half].addPair(mask, registers[x][half]);
+    }
+    for (const [x, scalar] of scaled) for (const half of [0, 1]) forms[half].addScaled(part(x, half), scalar);
+    if (offset) forms[0].addScaled(encoded(offset));
+    for (let limb = 0; constant !== 0 && limb < limbs; limb++) {
+      const q = ring.primes[limb];
+      forms[0].constants.push(multiplyMod(reduce(constant, q), ring.radix[limb], q));
+    }
+    const prepare = (limb: number): void => {
+      if (limb < limbs) for (const { split, out } of plaintexts) liftLimb(ring, out, limb, split, ring.radix[limb]);
+    };
+    return { forms, prepare: plaintexts.length > 0 ? prepare : undefined };
   }
 }

@@ -1,19 +1,8 @@
 // Between packed bytes and the blocks that the machine works on.
-import {
-  type Address,
-  inverseMod,
-  multiplyMod,
-  packedBytes,
-  productMod,
-  type Ring,
-  UniformStream,
-} from "@blindrank/ckks";
+import { inverseMod, multiplyMod, packedBytes, productMod, type Ring, UniformStream } from "@blindrank/ckks";
 import type { PackedCiphertext, PackedKey } from "@blindrank/shared-protocol";
 import type { Team } from "./team.ts";
 import type { Pair } from "./workspace.ts";
-
-/** Seeds expand on other threads, so a few limbs at once keep this one busy. */
-const LIMBS_IN_FLIGHT = 4;
 
 export type LoadableKey = Pick<PackedKey, "ringDimension" | "spec"> & Pick<PackedCiphertext, "seed" | "body">;
 
@@ -29,24 +18,16 @@ async function load(
 ): Promise<void> {
   const stream = seed && (await UniformStream.from(seed));
   const limbs = pairs[0][0].length;
-  const loadLimb = async (index: number): Promise<void> => {
+  for (let index = member; index < pairs.length * limbs; index += size) {
     const [pair, limb] = [Math.floor(index / limbs), index % limbs];
-    const q = ring.primes[limb];
-    const blocks: Address[] = pairs[pair].map((polynomial) => polynomial[limb]);
-    const uniform = await stream?.limb(pair, limb, ring.ringDimension, q);
-    ring.unpack(blocks[0], body, index, limb);
-    if (uniform) ring.words(blocks[1]).set(uniform);
-    else ring.unpack(blocks[1], body, body.length / packedBytes(ring.ringDimension, 2) + index, limb);
-    const scalar = multiplyMod(factor(limb), ring.radix[limb], q);
-    for (const block of blocks) ring.multiply(block, block, limb, scalar);
-  };
-  // Every lane settles before an error goes up, so that none writes to a block that has been taken back.
-  const lanes = Array.from({ length: LIMBS_IN_FLIGHT }, async (_, lane) => {
-    for (let index = member + lane * size; index < pairs.length * limbs; index += LIMBS_IN_FLIGHT * size) {
-      await loadLimb(index);
-    }
-  });
-  for (const lane of await Promise.allSettled(lanes)) if (lane.status === "rejected") throw lane.reason;
+    const [c0, c1] = [pairs[pair][0][limb], pairs[pair][1][limb]];
+    const scalar = multiplyMod(factor(limb), ring.radix[limb], ring.primes[limb]);
+    ring.unpack(c0, body, index, limb);
+    ring.multiply(c0, c0, limb, scalar);
+    if (stream) await stream.fill(ring, c1, pair, limb);
+    else ring.unpack(c1, body, body.length / packedBytes(ring.ringDimension, 2) + index, limb);
+    ring.multiply(c1, c1, limb, scalar);
+  }
 }
 
 export function loadCiphertext(ring: Ring, packed: PackedCiphertext, pair: Pair, share: Share): Promise<void> {

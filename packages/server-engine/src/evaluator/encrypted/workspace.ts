@@ -1,4 +1,4 @@
-import { type Address, type Allocator, inverseMod, multiplyMod, type Ring } from "@blindrank/ckks";
+import type { Address, Allocator, Ring } from "@blindrank/ckks";
 import type { Team } from "./team.ts";
 
 /** c0 and c1, transformed, with every residue multiplied by 2³² (Montgomery's form). */
@@ -30,36 +30,17 @@ export class BlockList implements Allocator {
   }
 }
 
-const inverseTables = new WeakMap<Ring, Uint32Array>();
-
 /** What one thread needs to work on ciphertexts with its team. */
 export class Workspace {
   readonly ring: Ring;
   readonly team: Team;
   readonly allocator: BlockList;
-  readonly #inverses: Uint32Array;
   readonly #temporary: Address[] = [];
 
   constructor(ring: Ring, team: Team, allocator: BlockList) {
     this.ring = ring;
     this.team = team;
     this.allocator = allocator;
-    this.#inverses = inverseTables.get(ring) ?? new Uint32Array(ring.primes.length ** 2);
-    inverseTables.set(ring, this.#inverses);
-  }
-
-  /** The inverse of prime `of`, modulo prime `limb`. */
-  inverse(of: number, limb: number): number {
-    const { primes } = this.ring;
-    this.#inverses[of * primes.length + limb] ||= inverseMod(primes[of], primes[limb]);
-    return this.#inverses[of * primes.length + limb];
-  }
-
-  /** The product of the primes of `limbs` modulo that of `limb`, which is left out if it is one of them. */
-  product(limbs: readonly number[], limb: number): number {
-    const { primes } = this.ring;
-    const q = primes[limb];
-    return limbs.reduce((product, other) => (other === limb ? product : multiplyMod(product, primes[other], q)), 1);
   }
 
   /** Blocks that the whole team sees, until the enclosing `scope` ends. */

@@ -54,9 +54,11 @@ function backendOf<Item extends Blob>(
       setting = next;
       return dispatcher.begin({ ...next, specs: schedule.specs });
     },
-    async load(name, index) {
-      await checked(index);
-      values.set(name, [blobs.inputs[index]]);
+    async load(inputs) {
+      for (const { name, index } of inputs) {
+        await checked(index);
+        values.set(name, [blobs.inputs[index]]);
+      }
     },
     async put(name, ciphertext) {
       values.set(name, [

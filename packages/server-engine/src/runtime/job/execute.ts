@@ -13,8 +13,8 @@ import type { Schedule } from "./schedule.ts";
 /** Something that can do a job's work. Its values come and go as `Value`s. */
 export interface Backend<Value> {
   begin(setting: Setting): Promise<void>;
-  /** Takes in the job's `index`-th input ciphertext. */
-  load(name: string, index: number): Promise<void>;
+  /** Takes in some of the job's input ciphertexts. */
+  load(inputs: readonly { name: string; index: number }[]): Promise<void>;
   /** Sets a named value, or adds to it. */
   put(name: string, value: Value): Promise<void>;
   /** Does some of the first tasks, one at least, and tells how many. It may count them off as they end. */
@@ -86,10 +86,8 @@ async function runStage(
   for (let done = 0; done < tasks.length; ) {
     const { inputs, exchanges, end } = sliceOf(needs, done, tasks.length, loaded);
     if (exchanges.length > 0) await refresh?.(exchanges);
-    for (const input of inputs) {
-      await backend.load(nameOf("input", input), firstInput + input);
-      loaded.add(input);
-    }
+    await backend.load(inputs.map((input) => ({ name: nameOf("input", input), index: firstInput + input })));
+    for (const input of inputs) loaded.add(input);
     while (done < end) {
       const before = done;
       done += await backend.run(tasks.slice(done, end), (count) => onDone(before + count));

@@ -22,7 +22,10 @@ export async function simulateJob(
     async begin(setting) {
       current = setting;
     },
-    load: async (name, index) => simulator.encrypt(name, inputs[index], shapes.input.scale, request.encryption),
+    async load(some) {
+      for (const { name, index } of some)
+        simulator.encrypt(name, inputs[index], shapes.input.scale, request.encryption);
+    },
     put: async (name, slots) => simulator.encrypt(name, slots, 1),
     async run([task]) {
       run(programOf(current, task), simulator);

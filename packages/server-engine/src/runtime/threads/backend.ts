@@ -10,6 +10,7 @@ import type { Room } from "../job/blobs.ts";
 import type { Backend } from "../job/execute.ts";
 import type { KeyCache } from "./key-cache.ts";
 import { type Pool, settle } from "./pool.ts";
+import { readAhead, share } from "./rooms.ts";
 import { Store } from "./store.ts";
 
 /** What a job has while the turn is its own. */
@@ -51,17 +52,26 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     await this.#pool.askAll("prepare", () => ({ setting, keys: this.#keys }));
   }
 
-  async load(name: string, index: number): Promise<void> {
-    await this.put(name, await this.#job.input(index, this.#keyCache.room));
+  load(inputs: readonly { name: string; index: number }[]): Promise<void> {
+    return readAhead(
+      inputs,
+      this.#keyCache.rooms,
+      ({ index }, room) => this.#job.input(index, room),
+      ({ name }, ciphertext, room) => this.#put(name, ciphertext, room),
+    );
   }
 
-  async put(name: string, ciphertext: PackedCiphertext): Promise<void> {
+  put(name: string, ciphertext: PackedCiphertext): Promise<void> {
+    return this.#put(name, ciphertext, this.#keyCache.rooms[0]);
+  }
+
+  async #put(name: string, ciphertext: PackedCiphertext, room: Room): Promise<void> {
     this.#job.checkpoint();
     const { heap } = this.#keyCache;
     const { named, blank } = await this.#store.fetch([name], this.#job.budget);
     const [value] = named.values();
     const [pair, sum] = blank.length > 0 ? [value] : [allocatePair(heap, value[0].length), value];
-    const packed = this.#keyCache.share(ciphertext);
+    const packed = share(ciphertext, room);
     try {
       await this.#pool.askAll("loadCiphertext", (seat) => ({ packed, pair, sum, seat }));
     } finally {

@@ -68,7 +68,7 @@ export class Pool {
         else resolve(reply.value as Answer<Name>);
       };
       worker.ref();
-      worker.postMessage([name, order]);
+      worker.postMessage([name, order, this.memory.buffer.byteLength]);
     });
   }
 

@@ -26,6 +26,11 @@ class Stopped extends Error {
   override readonly name = "Stopped";
 }
 
+/** A function of its own, since V8 optimises it at once, and would do so again for each branch around it. */
+function spinWhile(own: Int32Array, round: number): void {
+  for (let spin = 0; spin < SPINS && Atomics.load(own, ROUND) === round; ) spin++;
+}
+
 export class ThreadTeam implements Team {
   readonly size: number;
   readonly member: number;
@@ -66,8 +71,8 @@ export class ThreadTeam implements Team {
       Atomics.notify(own, ROUND);
       return;
     }
-    for (let spin = 0; Atomics.load(own, ROUND) === round; spin++) {
-      if (spin < SPINS) continue;
+    spinWhile(own, round);
+    while (Atomics.load(own, ROUND) === round) {
       this.#checkStop();
       Atomics.wait(own, ROUND, round, POLL_MS);
     }

@@ -2,8 +2,9 @@
 
 import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
-import { Encoder, fillTwiddles, Ring } from "@blindrank/ckks";
+import { fillTwiddles, Ring } from "@blindrank/ckks";
 import { EncryptedMachine } from "../../evaluator/encrypted/machine.ts";
+import { encoderOf } from "../../evaluator/encrypted/plaintexts.ts";
 import { loadCiphertext, loadKey, unloadCiphertext } from "../../evaluator/encrypted/transfer.ts";
 import { BlockList, Workspace } from "../../evaluator/encrypted/workspace.ts";
 import { run } from "../../evaluator/program.ts";
@@ -27,7 +28,6 @@ try {
 const { memory, signals, kernels: kind } = workerData as WorkerData;
 const kernels = clocked(await loaderOf(kind)(memory));
 let ring: Ring;
-let encoder: Encoder;
 let job: Parameters<Orders["prepare"]>[0];
 
 const orders: Orders = {
@@ -36,7 +36,8 @@ const orders: Orders = {
       fillTwiddles(kernels, chain.ringDimension, chain.primes[limb], twiddles[limb]);
     }
     ring = new Ring(chain, kernels, memory, twiddles, terms);
-    encoder = new Encoder(chain.ringDimension);
+    // Now, while the client makes its keys.
+    encoderOf(chain.ringDimension);
   },
   loadKey: ({ packed, digits, seat }) => loadKey(ring, packed, digits, seat),
   async loadCiphertext({ packed, pair, sum, seat }) {
@@ -56,14 +57,15 @@ const orders: Orders = {
   },
   run({ task, team, seat, named, workspace }) {
     const space = new Workspace(ring, new ThreadTeam(signals, team, seat.size, seat.member), new BlockList(workspace));
-    run(programOf(job.setting, task), new EncryptedMachine(space, encoder, job.keys, named));
+    run(programOf(job.setting, task), new EncryptedMachine(space, job.keys, named));
   },
 };
 
-async function obey(name: keyof Orders, order: never): Promise<Reply> {
+async function obey(name: keyof Orders, order: never, memoryBytes: number): Promise<Reply> {
   try {
-    // Another thread may have grown the memory, and this one only learns of it by asking.
-    memory.grow(0);
+    // Another thread may have grown the memory, and this one only learns of it by asking. That makes every thread
+    // replace its buffer, whose size then counts towards its next collection.
+    if (memory.buffer.byteLength < memoryBytes) memory.grow(0);
     return { value: await orders[name](order) };
   } catch (error) {
     stop(signals);
@@ -72,8 +74,8 @@ async function obey(name: keyof Orders, order: never): Promise<Reply> {
   }
 }
 
-parentPort?.on("message", async ([name, order]: [keyof Orders, never]) => {
-  const reply = await obey(name, order);
+parentPort?.on("message", async ([name, order, memoryBytes]: [keyof Orders, never, number]) => {
+  const reply = await obey(name, order, memoryBytes);
   // A ciphertext moves, uncopied.
   const body: Uint8Array | undefined = Object(Object(reply).value).body;
   parentPort?.postMessage(reply, body ? [body.buffer as ArrayBuffer] : []);
