@@ -44,7 +44,7 @@ export async function withClient<Result>(
     if (flags.models !== undefined)
       throw new UsageError("--models is for the server. Pass it to blindrank serve instead.");
     for (const flag of ["threads", "kernels"] as const) {
-      if (flags[flag] !== undefined) note(`--${flag} has no effect here: the server chooses its own.`);
+      if (flags[flag] !== undefined) note(`--${flag} has no effect on the server, which chooses its own.`);
     }
     return work(await connectTo(flags));
   }
@@ -78,7 +78,7 @@ export function watched<Result>(work: (options: RunOptions) => Promise<Result>, 
     const meter = progressMeter();
     const onPlan = (plan: Plan): void => {
       if (plan.seconds > SHORT_SECONDS) tuneV8();
-      warnIfLong(meter.say, request)(plan);
+      warnIfLong(meter.say, plan, request);
     };
     return work({ signal, onPlan, onProgress: meter.update }).finally(meter.stop);
   });

@@ -34,9 +34,7 @@ export function longJobWarning(plan: Plan, request?: Request): string | undefine
   return `This job is planned at about ${duration(seconds)} and ${sent}. To make it cheaper:${cures.join("")}`;
 }
 
-export function warnIfLong(say: (warning: string) => void, request?: Request): (plan: Plan) => void {
-  return (plan) => {
-    const warning = longJobWarning(plan, request);
-    if (warning) say(warning);
-  };
+export function warnIfLong(say: (warning: string) => void, plan: Plan, request?: Request): void {
+  const warning = longJobWarning(plan, request);
+  if (warning) say(warning);
 }

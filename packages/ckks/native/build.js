@@ -5,6 +5,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { CODE_FLAGS } from "./flags.js";
 
 /** The shell's status for a command that it cannot find. */
 const NOT_FOUND = 127;
@@ -32,7 +33,7 @@ function build() {
   if (!existsSync(join(headers, "node_api.h")))
     return failed(`Node's headers are not in ${headers}. Install them, or a Node from nodejs.org, which has them.`);
   const compiler = process.env.CC?.trim() || "cc";
-  const flags = ["-O2", "-std=gnu11", "-ffp-contract=off", "-fPIC", "-shared", "-fvisibility=hidden", `-I${headers}`];
+  const flags = [...CODE_FLAGS, "-shared", `-I${headers}`];
   if (process.platform === "darwin") flags.push("-undefined", "dynamic_lookup");
   // Under another name at first, so that no process ever loads half a file.
   const draft = `${addon}.${process.pid}`;

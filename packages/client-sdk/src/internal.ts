@@ -1,4 +1,6 @@
-// For this repository's tests and benchmark, which look at raw slots. It is no public API, and may change at any time.
+// For this repository's command, and for its tests and benchmark, which look at raw slots. It is no public API, and may
+// change at any time.
+export { useKernels } from "@blindrank/ckks";
 export { categoriesCodec, numbersCodec, samplesCodec } from "./codecs.ts";
 export { padEntry } from "./forms/entry.ts";
 export { openingCapsules } from "./forms/secrets.ts";

@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { BlindrankError } from "@blindrank/client-sdk";
+import { useKernels } from "@blindrank/client-sdk/internal";
 import type { Command } from "commander";
 import { note } from "../output.ts";
 
@@ -53,6 +54,12 @@ export async function noteUnbuiltKernels(): Promise<void> {
   );
 }
 
+/** Only with AVX2, for which they have been shown not to branch on a secret. */
+async function lendKernelsToKeyHolder(): Promise<void> {
+  const { instructionSets, nativeLoader } = await import("@blindrank/ckks/native");
+  if (instructionSets().includes("avx2")) useKernels(nativeLoader("avx2"));
+}
+
 export function addKernelCommands(program: Command): void {
   program
     .command("kernels")
@@ -62,5 +69,6 @@ export function addKernelCommands(program: Command): void {
     .action(build);
   program.hook("preAction", async (_, command) => {
     if (choosesKernelsHere(command)) await noteUnbuiltKernels();
+    if ((command.opts().kernels ?? process.env.BLINDRANK_KERNELS) !== "wasm") await lendKernelsToKeyHolder();
   });
 }

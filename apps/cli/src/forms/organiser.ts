@@ -82,7 +82,9 @@ export async function invite(organiser: Organiser, flags: SiteFlag & { count: nu
 
 function awaitTrustees(organiser: Organiser): Promise<FormReport> {
   const watcher = revealWatcher();
-  return interruptible((signal) => organiser.report({ signal, onStatus: watcher.tell, onPlan: warnIfLong(note) }))
+  return interruptible((signal) =>
+    organiser.report({ signal, onStatus: watcher.tell, onPlan: (plan) => warnIfLong(note, plan) }),
+  )
     .finally(watcher.stop)
     .catch((error) => {
       if (!(error instanceof BlindrankError && error.code === "CANCELLED")) throw error;
