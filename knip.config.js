@@ -33,7 +33,7 @@ export default {
     },
     // Its style sheet names the fonts' files.
     "apps/demo-web": { ignoreDependencies: [/^@fontsource-variable\//] },
-    "apps/cli": { entry: ["src/start.ts"] },
+    "apps/cli": { entry: ["src/{start,compile}.ts"] },
     bench: { entry: ["src/main.ts", "src/*-process.ts"] },
     "packages/ckks": { entry: ["assembly/index.ts"] },
     // The code that it bundles from shared-protocol needs msgpackr, or the file that its build puts in that place.

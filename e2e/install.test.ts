@@ -68,7 +68,7 @@ describe.each([
     expect(files).toEqual(
       expect.arrayContaining(["LICENSE", ...notices.map((start) => `${sdk}dist/${start}NOTICES.txt`)]),
     );
-    expect(files.filter((file) => /\.node$|\.test\.|node_modules\//.test(file))).toEqual([]);
+    expect(files.filter((file) => /\.(node|bytecode)$|\.test\.|node_modules\//.test(file))).toEqual([]);
   });
 });
 

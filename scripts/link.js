@@ -13,13 +13,18 @@ function pathTo(name, file) {
   return path.startsWith(".") ? path : `./${path}`;
 }
 
+/** The text of a built file, with a path in place of each workspace's name. */
+export function linked(text, file) {
+  return text.replace(WORKSPACE_NAME, (name) => pathTo(name, file));
+}
+
 export function link() {
   for (const folder of shipped.map((workspace) => join(root, workspace, "dist"))) {
     const names = readdirSync(folder, { recursive: true }).filter((name) => /\.(js|d\.ts)$/.test(name));
     for (const file of names.map((name) => join(folder, name))) {
       const text = readFileSync(file, "utf8");
-      const linked = text.replace(WORKSPACE_NAME, (name) => pathTo(name, file));
-      if (linked !== text) writeFileSync(file, linked);
+      const byPath = linked(text, file);
+      if (byPath !== text) writeFileSync(file, byPath);
     }
   }
 }

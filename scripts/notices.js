@@ -13,7 +13,9 @@ export const notices = (fileName = "NOTICES.txt") => ({
     const libraries = new Map(matches.filter((match) => match !== null).map(([folder, name]) => [name, folder]));
     const texts = [...libraries].sort().map(([name, folder]) => {
       const [file] = readdirSync(folder).filter((entry) => /^licen[cs]e/i.test(entry));
-      return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
+      if (file) return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
+      const { license, author } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+      return `${name}\n\nBy ${author?.name ?? author}, under the licence ${license}. Its package holds no text of that.`;
     });
     if (libraries.has("node-seal")) texts.push(INSIDE_SEAL);
     this.emitFile({ type: "asset", fileName, source: texts.join("\n\n") });

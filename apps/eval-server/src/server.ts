@@ -73,14 +73,20 @@ async function drain(app: FastifyInstance): Promise<void> {
 async function assemble(options: ServerOptions, opened: (() => unknown)[]): Promise<Omit<Server, "close">> {
   const settings = checkOptions(options);
   const engineOptions = checkEngineOptions({ ...options, memoryBytes: settings.memoryBytes });
+  // First, so that their threads start while the rest is opened.
+  const planning = new Planning(engineOptions);
+  planning.warm();
+  const processor = settings.redis === undefined ? new Processor(engineOptions) : undefined;
+  const endThreads = (): Promise<unknown> => Promise.all([processor?.close(), planning.close()]);
+  opened.push(endThreads);
   const monitor = new Monitor(settings.logLevel, options.onError);
   const storage = openStorage(settings.data, settings.storageBytes);
   opened.push(() => storage.close());
   const coordinator =
     settings.redis === undefined ? undefined : await openCoordinator(settings.redis, storage, monitor);
-  const [executor, planning] = [coordinator ?? new Processor(engineOptions), new Planning(engineOptions)];
-  opened.push(() => Promise.all([executor.close(), planning.close()]));
-  planning.warm();
+  const executor = (coordinator ?? processor) as Coordinator | Processor;
+  // Here too, since a job must end before the storage closes.
+  opened.push(() => Promise.all([coordinator?.close(), endThreads()]));
 
   const [tokens, records] = [new Tokens(storage.database, settings.token), new JobRecords(storage)];
   const formEntries = new FormEntries(storage.database);

@@ -7,7 +7,7 @@ import type { Design } from "./design.ts";
 import { KEY_HOLDER_BYTES_PER_SECOND, linkOf, NOMINAL_UNIT_SECONDS } from "./rates.ts";
 
 /** Starting the command and the threads, planning, and the first run of code that is not yet compiled. */
-const START_SECONDS = 1.2;
+const START_SECONDS = 0.7;
 
 function uploadBytes({ request, keys, inputBytes, refreshes }: Design): number {
   // Stored ciphertexts are already there.
