@@ -7,6 +7,7 @@ import { startKernelClock } from "@blindrank/server-engine/internal";
 import { collect } from "./collect.ts";
 import { isRight } from "./reference.ts";
 import { startTable, verdict } from "./table.ts";
+import { tuneAsCommand } from "./tuning.ts";
 
 const LENGTH = 128;
 const SORT = { type: "sort" } as const;
@@ -21,6 +22,9 @@ const PROFILED: readonly (keyof Kernels)[] = [
   "add",
   "multiply",
   "permute",
+  "buildPermutation",
+  "unpack",
+  "keepBelow",
 ];
 
 interface Profile {
@@ -58,9 +62,17 @@ export async function profileSort(values: readonly number[], threads: number): P
   const kinds = instructionSets().length > 0 ? (["wasm", "native"] as const) : (["wasm"] as const);
   const profiles: Profile[] = [];
   for (const kind of kinds) profiles.push(await profile(kind, values.slice(0, LENGTH), threads));
+  // Last, since it cannot be undone.
+  await tuneAsCommand();
+  const tuned = kinds[kinds.length - 1];
+  profiles.push(await profile(tuned, values.slice(0, LENGTH), threads));
 
   const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
-  const print = startTable([`Sort ${LENGTH}, warm, ${threads} threads`, ...kinds]);
+  const print = startTable([
+    `Sort ${LENGTH}, warm, ${threads} threads`,
+    ...kinds,
+    `${tuned}, V8 as in blindrank serve`,
+  ]);
   for (const [i, name] of PROFILED.entries())
     print([`\`${name}\``, ...profiles.map(({ shares }) => percent(shares[i]))]);
   print(["JavaScript and waiting", ...profiles.map(({ shares }) => percent(shares.reduce((rest, x) => rest - x, 1)))]);

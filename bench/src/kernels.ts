@@ -14,6 +14,7 @@ const LANES = { wasm: 4, avx2: 8, avx512: 16 } as const;
 const MULTIPLIES_PER_BUTTERFLY = 4;
 const MULTIPLIES_PER_SPIN = 12;
 const SPINS = 20_000;
+const TURNS = 8;
 
 function leastMicroseconds(work: () => void): number {
   let least = Number.POSITIVE_INFINITY;
@@ -53,24 +54,40 @@ async function timeKernels(load: KernelLoader): Promise<Record<string, number>> 
   };
 }
 
-/** What a transform would take if it did nothing but multiply. WebAssembly's multiplies issue as fast as AVX2's. */
-function multiplierLimit(kind: "wasm" | InstructionSet): number {
-  const spinning = leastMicroseconds(() => spinMultiplier(kind === "wasm" ? "avx2" : kind, SPINS));
+/**
+ * A transform, and what it would take if it did nothing but multiply. WebAssembly's multiplies issue as fast as AVX2's.
+ * The two take turns, so that a busy spell of the machine cannot slow only one of them.
+ */
+async function againstLimit(kind: "wasm" | InstructionSet): Promise<{ transform: number; limit: number }> {
+  const primes = Parameters.standard(RING).primes.slice(0, 1);
+  const { ring, heap } = await createPrivateRing({ ringDimension: RING, primes }, loaderOf(kind));
+  const [out, source] = heap.allocate(2);
+  const turns = Array.from({ length: TURNS }, () => [
+    leastMicroseconds(() => ring.ntt(out, source, 0)),
+    leastMicroseconds(() => spinMultiplier(kind === "wasm" ? "avx2" : kind, SPINS)),
+  ]);
+  const [transform, spinning] = [0, 1].map((i) => Math.min(...turns.map((turn) => turn[i])));
   const butterflies = ((RING / 2) * Math.log2(RING)) / LANES[kind];
-  return (butterflies * MULTIPLIES_PER_BUTTERFLY * spinning) / (SPINS * MULTIPLIES_PER_SPIN);
+  return { transform, limit: (butterflies * MULTIPLIES_PER_BUTTERFLY * spinning) / (SPINS * MULTIPLIES_PER_SPIN) };
+}
+
+function loaderOf(kind: "wasm" | InstructionSet): KernelLoader {
+  return kind === "wasm" ? loadKernels : nativeLoader(kind);
 }
 
 export async function benchmarkKernels(): Promise<void> {
   const sets = instructionSets().reverse();
   const kinds = ["wasm", ...sets] as const;
   const times: Record<string, number>[] = [];
-  for (const kind of kinds) times.push(await timeKernels(kind === "wasm" ? loadKernels : nativeLoader(kind)));
+  for (const kind of kinds) times.push(await timeKernels(loaderOf(kind)));
 
   const print = startTable([`One limb at ring 2^${Math.log2(RING)}, µs`, ...kinds]);
   for (const name of Object.keys(times[0])) print([name, ...times.map((time) => time[name].toFixed(1))]);
   // Only the addon can time the multiplier.
   if (sets.length === 0) return;
-  const limits = kinds.map(multiplierLimit);
-  print(["The multiplies of `ntt` alone", ...limits.map((limit) => limit.toFixed(1))]);
-  print(["`ntt` against that limit", ...limits.map((limit, i) => `${(times[i]["`ntt`"] / limit).toFixed(2)}×`)]);
+  const limits: { transform: number; limit: number }[] = [];
+  for (const kind of kinds) limits.push(await againstLimit(kind));
+  print([`\`ntt\`, the best of ${TURNS} turns`, ...limits.map(({ transform }) => transform.toFixed(1))]);
+  print(["Its multiplies alone", ...limits.map(({ limit }) => limit.toFixed(1))]);
+  print(["`ntt` against that limit", ...limits.map(({ transform, limit }) => `${(transform / limit).toFixed(2)}×`)]);
 }

@@ -6,7 +6,7 @@ import { type Machine, parseJob } from "./speed.ts";
 import { startTable, verdict } from "./table.ts";
 
 const LENGTHS = [32, 128, 512, 2048];
-/** A method's line ends where it is planned to take longer. */
+/** A method's line ends where it is planned to take longer, but each gets its first point. */
 const LONGEST_SECONDS = 20;
 
 const PANELS = [
@@ -28,7 +28,8 @@ export async function plotMethods(path: string, values: readonly number[], machi
       const { method: chosen } = await plan("auto");
       for (const name of new Set([...methods, chosen])) {
         const planned = await plan(name).catch(() => undefined);
-        if (!planned || (planned.seconds > LONGEST_SECONDS && name !== chosen)) continue;
+        const isDrawn = points.some((point) => point.panel === panel && point.name === name);
+        if (!planned || (planned.seconds > LONGEST_SECONDS && name !== chosen && isDrawn)) continue;
         const { seconds, right } = await runCommand(job, flagsOf(name));
         const ringed = name === chosen;
         print([

@@ -1,9 +1,9 @@
 // A server in a process of its own, so that its peak memory is its own too. It takes threads, and more options as JSON.
 
 import { startServer } from "@blindrank/eval-server";
+import { tuneAsCommand } from "./tuning.ts";
 
-// It stands for `blindrank serve`.
-(await import(import.meta.resolve("@blindrank/cli/dist/tuning.js"))).tuneV8();
+await tuneAsCommand();
 
 const server = await startServer({ port: 0, threads: Number(process.argv[2]), ...JSON.parse(process.argv[3] ?? "{}") });
 process.send?.({ url: server.url, token: server.token });

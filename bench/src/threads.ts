@@ -5,7 +5,16 @@ import { Site } from "./site.ts";
 import { type Machine, measure, parseJob } from "./speed.ts";
 import { startTable, verdict } from "./table.ts";
 
-const JOBS = ["sort:128", "rank:1024", "sort:128:16bit", "sort:1024"];
+const JOBS = [
+  "sort:128",
+  "rank:1024",
+  "rank:128:32bit",
+  "sort:128@pairs",
+  "sort:128:16bit",
+  "sort:1024",
+  "rank:1024:16bit",
+];
+const WARM_RUNS = 3;
 /** After a job, the collector and the clean-up need a moment. */
 const SETTLE_MS = 2000;
 const IDLE_MS = 5000;
@@ -29,8 +38,8 @@ export async function benchmarkThreads(values: readonly number[], machines: read
     for (const machine of machines) {
       const job = parseJob(name, values);
       const runs = [
-        await measure(job, { ...machine, threads: 1 }, 4, Infinity),
-        await measure(job, machine, 4, Infinity),
+        await measure(job, { ...machine, threads: 1 }, WARM_RUNS, Infinity),
+        await measure(job, machine, WARM_RUNS, Infinity),
       ];
       const [alone, shared] = runs.map(({ warm }) => warm as number);
       const bothRight = runs.every((run) => run.right);
@@ -40,7 +49,7 @@ export async function benchmarkThreads(values: readonly number[], machines: read
   }
   const idle = await idleCpuSeconds(threads);
   console.log(
-    `\nThe best of four warm runs. Idle for ${IDLE_MS / 1000} s, a server used ${(1000 * idle).toFixed(0)} ms of CPU.`,
+    `\nThe best of ${WARM_RUNS} warm runs. Idle for ${IDLE_MS / 1000} s, a server used ${(1000 * idle).toFixed(0)} ms of CPU.`,
   );
   return right;
 }
