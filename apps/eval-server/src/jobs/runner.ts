@@ -86,8 +86,8 @@ export class Runner {
   }
 
   /** It is only a head start, so a fault is left for the job to meet. */
-  expect({ schedule, leastBytes }: PlannedJob): void {
-    this.#parts.executor.warm?.(schedule.chain, leastBytes).catch(() => {});
+  expect({ schedule, busyBytes }: PlannedJob): void {
+    this.#parts.executor.warm?.(schedule.chain, busyBytes).catch(() => {});
   }
 
   /** A turn among the stored jobs, for one that a restart could not resume. Resolves to what lets the next one start. */

@@ -44,17 +44,19 @@ export function leastBlocks({ programs, shapes, chain }: Trace): number {
   return 2 * chain.primes.length + MAX_THREADS + Math.max(...tasks);
 }
 
-/** With keys: `least` runs one task at a time, and `ample` is never short of room. */
+/** With keys: `least` runs one task at a time, `busy` as many as there are threads for, and `ample` is never short of room. */
 export function jobBlocks(
   { programs, shapes, config, chain }: Trace,
   keys: readonly KeySpec[],
   threads: number,
-): { least: number; ample: number } {
+): { least: number; busy: number; ample: number } {
   const fixed =
     2 * chain.primes.length +
     keys.reduce((sum, spec) => sum + 2 * keyDigits(spec) * (spec.limbs + spec.specialLimbs), 0);
-  const largest = Math.max(...programs.map(({ program }) => taskBlocks(program, shapes, keys, threads)));
+  const sizes = programs.map(({ program }) => taskBlocks(program, shapes, keys, threads));
+  const largest = Math.max(...sizes);
+  const busy = fixed + Math.max(...programs.map(({ count }, i) => Math.min(threads, count) * sizes[i]));
   const tasks = Math.min(threads, Math.max(...programs.map(({ count }) => count)));
   const held = methodOf(config).heldValues(config) + Math.min(INPUTS_AT_ONCE, inputCount(config));
-  return { least: fixed + largest, ample: fixed + tasks * largest + held * 2 * shapes.input.limbs };
+  return { least: fixed + largest, busy, ample: fixed + tasks * largest + held * 2 * shapes.input.limbs };
 }

@@ -12,6 +12,8 @@ import type { Schedule } from "./schedule.ts";
 
 /** Something that can do a job's work. Its values come and go as `Value`s. */
 export interface Backend<Value> {
+  /** If it runs no more tasks than this at once, it is given the inputs of no more. */
+  readonly width?: number;
   begin(setting: Setting): Promise<void>;
   /** Takes in some of the job's input ciphertexts. */
   load(inputs: readonly { name: string; index: number }[]): Promise<void>;
@@ -49,13 +51,13 @@ function needsOf(setting: Setting, task: Task): Needs {
   return { inputs, exchanges: exchangesOf(program) };
 }
 
-/** The next few tasks from `start` on, and what has to come in for them. */
+/** The next few tasks from `start` on, and the refreshes that they wait for. */
 function sliceOf(
   needs: readonly Needs[],
   start: number,
   count: number,
   loaded: ReadonlySet<number>,
-): Needs & { end: number } {
+): { exchanges: Exchange[]; end: number } {
   const [inputs, exchanges] = [new Set<number>(), [] as Exchange[]];
   let end = start;
   for (let needy = 0; end < count; end++) {
@@ -68,7 +70,7 @@ function sliceOf(
     for (const input of missing) inputs.add(input);
     exchanges.push(...own);
   }
-  return { inputs: [...inputs], exchanges, end };
+  return { exchanges, end };
 }
 
 /**
@@ -84,19 +86,22 @@ async function runStage(
   const lastReader = new Map(needs.flatMap(({ inputs }, task) => inputs.map((input) => [input, task] as const)));
   const loaded = new Set<number>();
   for (let done = 0; done < tasks.length; ) {
-    const { inputs, exchanges, end } = sliceOf(needs, done, tasks.length, loaded);
+    const { exchanges, end } = sliceOf(needs, done, tasks.length, loaded);
     if (exchanges.length > 0) await refresh?.(exchanges);
-    await backend.load(inputs.map((input) => ({ name: nameOf("input", input), index: firstInput + input })));
-    for (const input of inputs) loaded.add(input);
     while (done < end) {
-      const before = done;
-      done += await backend.run(tasks.slice(done, end), (count) => onDone(before + count));
+      const [before, until] = [done, Math.min(end, done + (backend.width ?? end))];
+      const missing = new Set(
+        needs.slice(done, until).flatMap(({ inputs }) => inputs.filter((input) => !loaded.has(input))),
+      );
+      await backend.load([...missing].map((input) => ({ name: nameOf("input", input), index: firstInput + input })));
+      for (const input of missing) loaded.add(input);
+      done += await backend.run(tasks.slice(done, until), (count) => onDone(before + count));
       onDone(done);
+      if (loaded.size > 0)
+        await backend.forget((name) => familyOf(name) === "input" && (lastReader.get(indexOf(name)[0]) ?? 0) < done);
     }
     const used = new Set(exchanges.flatMap(({ sent, share, mask }) => [sent, share, mask]));
-    const isRead = (name: string): boolean =>
-      familyOf(name) === "input" && (lastReader.get(indexOf(name)[0]) ?? 0) < done;
-    await backend.forget((name) => used.has(name) || isRead(name));
+    await backend.forget((name) => used.has(name));
   }
 }
 

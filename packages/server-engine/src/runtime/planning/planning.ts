@@ -15,6 +15,8 @@ export interface PlannedJob {
   readonly schedule: Schedule;
   /** The least memory that the job can run in. */
   readonly leastBytes: number;
+  /** What it takes to keep all threads at work. */
+  readonly busyBytes: number;
 }
 
 export type PlannerReply = { planned: PlannedJob } | { code: ErrorCode; message: string } | { fault: Error };

@@ -45,8 +45,9 @@ function planOf(request: JobRequest): PlannedJob {
     );
   }
   const design = designRequest(request, scorer);
-  const leastBytes = jobBlocks(design, design.keys.specs, host.threads).least * blockBytes(design.chain.ringDimension);
-  return { plan: describe(design, host), schedule: scheduleOf(design), leastBytes };
+  const { least, busy } = jobBlocks(design, design.keys.specs, host.threads);
+  const [leastBytes, busyBytes] = [least, busy].map((blocks) => blocks * blockBytes(design.chain.ringDimension));
+  return { plan: describe(design, host), schedule: scheduleOf(design), leastBytes, busyBytes };
 }
 
 function reply(request: JobRequest): PlannerReply {

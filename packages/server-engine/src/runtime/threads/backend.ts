@@ -47,6 +47,10 @@ export class ThreadedBackend implements Backend<PackedCiphertext> {
     this.#store = new Store(keyCache.heap, pool.memory, keyCache.ringDimension, job.setting.shapes);
   }
 
+  get width(): number {
+    return this.#pool.size;
+  }
+
   async begin(setting: Setting): Promise<void> {
     this.#setting = setting;
     await this.#pool.askAll("prepare", () => ({ setting, keys: this.#keys }));
