@@ -13,6 +13,14 @@ export interface Point {
   readonly ringed?: boolean;
 }
 
+/** Whether another line passes just above, so that this one's name is better put below. */
+function isCrowded({ panel, length, seconds }: Point, points: readonly Point[]): boolean {
+  return points.some(
+    (other) =>
+      other.panel === panel && other.length === length && other.seconds > seconds && other.seconds < 1.4 * seconds,
+  );
+}
+
 /** `measure` is what was timed, and `setting` how. */
 export function draw(points: readonly Point[], measure: string, setting = ""): string {
   const panels = [...new Set(points.flatMap(({ panel }) => panel ?? []))];
@@ -21,7 +29,7 @@ export function draw(points: readonly Point[], measure: string, setting = ""): s
     document: parseHTML("<html></html>").document,
     width: 680,
     height: Math.max(400, 260 * panels.length),
-    ...(panels.length > 0 && { fy: { domain: panels, label: null } }),
+    ...(panels.length > 0 && { fy: { domain: panels, axis: null } }),
     marginRight: 130,
     marginTop: 30,
     marginBottom: 40,
@@ -46,7 +54,15 @@ export function draw(points: readonly Point[], measure: string, setting = ""): s
       line(points, { ...position, stroke: "name" }),
       dot(points, { ...position, fill: "name" }),
       dot(points, { ...position, filter: "ringed", r: 7, stroke: "black" }),
-      text(points, { ...position, filter: "last", text: "name", textAnchor: "start", dx: 8, dy: -6 }),
+      ...[false, true].map((below) =>
+        text(
+          points.filter((point) => point.last && isCrowded(point, points) === below),
+          { ...position, text: "name", textAnchor: "start", dx: 10, dy: below ? 8 : -6 },
+        ),
+      ),
+      ...(panels.length > 0
+        ? [text(panels, { fy: String, frameAnchor: "top-left", dx: 6, dy: 6, fontWeight: "bold" })]
+        : []),
     ],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
