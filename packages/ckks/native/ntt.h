@@ -41,9 +41,8 @@ INLINE Vector begin_product(Vector *y, Factor w) {
   return quotient;
 }
 
-// Residues stay in [0, 4q).
-INLINE void butterflies(Vector *x, Vector *y, const Factor *w, int count, Vector q) {
-  Vector excess[ABREAST];
+// What both directions do: takes each x below 2q, and makes y − excess the lazy product of y and w.
+INLINE void multiply_and_reduce(Vector *x, Vector *y, Vector *excess, const Factor *w, int count, Vector q) {
   EACH(i, count) excess[i] = begin_product(&y[i], w[i]);
   EACH(i, count) {
     excess[i] *= q;
@@ -51,6 +50,12 @@ INLINE void butterflies(Vector *x, Vector *y, const Factor *w, int count, Vector
     x[i] = reduce_once(x[i], q + q);
     PIN(x[i]);
   }
+}
+
+// Residues stay in [0, 4q).
+INLINE void butterflies(Vector *x, Vector *y, const Factor *w, int count, Vector q) {
+  Vector excess[ABREAST];
+  multiply_and_reduce(x, y, excess, w, count, q);
   EACH(i, count) {
     Vector product = y[i] - excess[i];
     PIN(product);
@@ -151,13 +156,7 @@ INLINE void inverse_butterflies(Vector *x, Vector *y, const Factor *w, int count
     x[i] = sum;
     PIN(x[i]);
   }
-  EACH(i, count) excess[i] = begin_product(&y[i], w[i]);
-  EACH(i, count) {
-    excess[i] *= q;
-    PIN(excess[i]);
-    x[i] = reduce_once(x[i], q + q);
-    PIN(x[i]);
-  }
+  multiply_and_reduce(x, y, excess, w, count, q);
   EACH(i, count) y[i] -= excess[i];
 }
 

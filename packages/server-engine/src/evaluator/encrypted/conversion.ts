@@ -1,6 +1,6 @@
 // The scalars of an exact base conversion. For M = Π qᵢ and yᵢ = x·(M/qᵢ)⁻¹ mod qᵢ, the centred x is M·(Σ yᵢ/qᵢ − v),
 // where v is Σ yᵢ/qᵢ rounded. They depend on the primes alone, so each thread works them out once.
-import { inverseMod, multiplyMod, type Ring } from "@blindrank/ckks";
+import { inverseMod, multiplyMod, productMod, type Ring } from "@blindrank/ckks";
 
 interface Known {
   /** Of each prime modulo each other, once asked for. */
@@ -84,8 +84,7 @@ export class Conversion {
   }
 
   #product(limbs: readonly number[], q: number): number {
-    let product = 1;
-    for (let i = 0; i < limbs.length; i++) product = multiplyMod(product, this.#ring.primes[limbs[i]], q);
-    return product;
+    const primes = limbs.map((limb) => this.#ring.primes[limb]);
+    return productMod(primes, q);
   }
 }
